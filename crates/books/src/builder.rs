@@ -1,0 +1,225 @@
+//! Numbers the parties of entries as they come, then settles each currency's step.
+
+use std::collections::BTreeSet;
+use std::fmt::Write;
+use std::sync::Arc;
+
+use cycles_model::{Amount, Obligation, Step};
+use cycles_tables::currency::{may_stand_for, minor_places};
+
+use crate::book::LIMIT;
+use crate::entry::Entry;
+use crate::note::place;
+use crate::{Book, Currency, Error, Note, Parties, Parts, Texts};
+
+const MAX_OBLIGATIONS: usize = 100_000_000;
+const MAX_CURRENCIES: usize = 500;
+/// As many names as fit in the first-level cache once they are warm.
+const BATCH: usize = 64;
+
+/// What is known of the amounts that share one spelling of a currency.
+#[derive(Debug)]
+struct Label {
+    code: Option<Arc<str>>,
+    first: usize,
+    /// The most significant places of any amount, and the first obligation with so many.
+    finest: (u8, usize),
+    written_places: u8,
+}
+
+#[derive(Debug, Default)]
+pub(crate) struct Builder {
+    pub(crate) parties: Parties,
+    /// Until the end, each amount is in its own `places`.
+    pub(crate) obligations: Vec<Obligation>,
+    pub(crate) ids: Texts,
+    pub(crate) notes: Vec<Note>,
+    places: Vec<u8>,
+    label_of: Vec<u16>,
+    labels: Vec<Label>,
+    /// Zero where there is none.
+    lines: Vec<u32>,
+    /// Each file, with the index of its first obligation.
+    files: Vec<(usize, String)>,
+    rows: u64,
+}
+
+impl Builder {
+    /// Makes room for `count` entries, which come from `file`.
+    pub(crate) fn start_file(&mut self, file: &str, count: usize) {
+        if self.files.last().is_none_or(|(_, last)| last != file) {
+            self.files.push((self.obligations.len(), file.to_owned()));
+        }
+        // Lines may be empty, so a huge count is not taken on trust.
+        let count = count.min(1 << 24);
+        self.obligations.reserve(count);
+        self.ids.reserve(count);
+        self.places.reserve(count);
+        self.label_of.reserve(count);
+        self.lines.reserve(count);
+    }
+
+    /// Counts a row that is left out, so that later rows keep their numbers.
+    pub(crate) fn skip_row(&mut self) {
+        self.rows += 1;
+    }
+
+    pub(crate) fn extend(&mut self, entries: &[Entry]) -> Result<(), Error> {
+        let mut number = String::new();
+        for batch in entries.chunks(BATCH) {
+            self.parties.warm(batch.iter().flat_map(|entry| [&entry.debtor, &entry.creditor]));
+            for entry in batch {
+                self.rows += 1;
+                if entry.id.is_empty() {
+                    number.clear();
+                    write!(number, "{}", self.rows).expect("a string takes any text");
+                }
+                self.push(entry, if entry.id.is_empty() { &number } else { &entry.id })?;
+            }
+            let count = self.obligations.len();
+            if count > MAX_OBLIGATIONS || self.ids.is_nearly_full() || self.parties.is_nearly_full()
+            {
+                let cause = "the input passes the limit of 100 million invoices, or 3 GiB of names";
+                return Err(self.error(count - 1, cause, "Clear it in several runs"));
+            }
+        }
+        Ok(())
+    }
+
+    #[inline]
+    fn push(&mut self, entry: &Entry, id: &str) -> Result<(), Error> {
+        let index = self.obligations.len();
+        let debtor = self.parties.intern(&entry.debtor);
+        let creditor = self.parties.intern(&entry.creditor);
+        self.obligations.push(Obligation {
+            debtor,
+            creditor,
+            amount: entry.sum.digits,
+            due: entry.due,
+        });
+        self.ids.push(id);
+        self.places.push(entry.sum.places);
+        self.lines.push(entry.line.unwrap_or(0));
+        let at = match self.labels.iter().position(|label| label.code == entry.currency) {
+            Some(at) => at,
+            None if self.labels.len() == MAX_CURRENCIES => {
+                let cause = "the input passes the limit of 500 currencies";
+                return Err(self.error(index, cause, "Check what the currency column holds"));
+            }
+            None => {
+                let code = entry.currency.clone();
+                self.labels.push(Label {
+                    code,
+                    first: index,
+                    finest: (0, index),
+                    written_places: 0,
+                });
+                self.labels.len() - 1
+            }
+        };
+        self.label_of.push(at as u16);
+        let label = &mut self.labels[at];
+        label.written_places = label.written_places.max(entry.sum.written_places);
+        if entry.sum.places > label.finest.0 {
+            label.finest = (entry.sum.places, index);
+        }
+        Ok(())
+    }
+
+    /// The file and line of an obligation.
+    pub(crate) fn origin(&self, index: usize) -> (&str, Option<u32>) {
+        let file = self.files.partition_point(|(first, _)| *first <= index) - 1;
+        (&self.files[file].1, Some(self.lines[index]).filter(|&line| line > 0))
+    }
+
+    /// What tells an obligation's amount from another's, before the steps are settled.
+    pub(crate) fn sum(&self, index: usize) -> (Amount, u8, u16) {
+        (self.obligations[index].amount, self.places[index], self.label_of[index])
+    }
+
+    fn error(&self, index: usize, cause: impl Into<String>, mend: impl Into<String>) -> Error {
+        let (file, line) = self.origin(index);
+        let error = Error::new(cause, mend).in_file(file);
+        if let Some(line) = line { error.at_line(line) } else { error }
+    }
+
+    /// The currency that each label stands for.
+    fn resolve_labels(&self) -> Result<Vec<Option<&str>>, Error> {
+        let named: BTreeSet<&str> = self.labels.iter().filter_map(|l| l.code.as_deref()).collect();
+        let is_only_a_sign = |sign: &&str| named.iter().any(|code| may_stand_for(sign, code));
+        let codes: Vec<&str> = named.iter().copied().filter(|code| !is_only_a_sign(code)).collect();
+        let mut resolved = Vec::new();
+        for label in &self.labels {
+            let own = label.code.as_deref();
+            let fits = |code: &&str| own.is_none_or(|own| own == *code || may_stand_for(own, code));
+            let fitting: Vec<&str> = codes.iter().copied().filter(fits).collect();
+            if fitting.len() > 1 {
+                let has = own.map_or("no currency".into(), |sign| format!("only the sign {sign}"));
+                let cause =
+                    format!("this invoice has {has}, and others are in {}", fitting.join(", "));
+                return Err(self.error(
+                    label.first,
+                    cause,
+                    "Give its code in a column \"currency\"",
+                ));
+            }
+            resolved.push(fitting.first().copied());
+        }
+        Ok(resolved)
+    }
+
+    pub(crate) fn finish(mut self) -> Result<Book, Error> {
+        let resolved = self.resolve_labels()?;
+        let mut codes = Vec::from_iter(BTreeSet::from_iter(resolved.iter().copied()));
+        codes.resize(codes.len().max(1), None);
+        let place_of = |code| codes.partition_point(|other| other < code);
+        let currency_of_label: Vec<usize> = resolved.iter().map(place_of).collect();
+        let blank = |code: &Option<&str>| Currency {
+            code: code.map(String::from),
+            step: Step::WHOLE,
+            total: Amount::ZERO,
+        };
+        let mut currencies: Vec<Currency> = codes.iter().map(blank).collect();
+        let mut finest = vec![(0, 0); currencies.len()];
+        for (label, &at) in self.labels.iter().zip(&currency_of_label) {
+            let currency = &mut currencies[at];
+            let zeros_count_to = label.written_places.min(minor_places(currency.code()));
+            let step =
+                Step::new(label.finest.0.max(zeros_count_to)).expect("a sum's places fit a step");
+            currency.step = currency.step.finer(step);
+            finest[at] = finest[at].max(label.finest);
+        }
+        for index in 0..self.obligations.len() {
+            let at = currency_of_label[usize::from(self.label_of[index])];
+            self.label_of[index] = at as u16;
+            let currency = &mut currencies[at];
+            let factor = 10u64.pow((currency.step.places() - self.places[index]).into());
+            let amount =
+                self.obligations[index].amount.steps().checked_mul(factor).and_then(Amount::new);
+            let Some((amount, total)) =
+                amount.and_then(|a| Some((a, currency.total.checked_add(a)?)))
+            else {
+                return Err(self.too_large(index, currency, finest[at]));
+            };
+            (self.obligations[index].amount, currency.total) = (amount, total);
+        }
+        let Self { parties, obligations, ids, notes, label_of, .. } = self;
+        let currency_of = if currencies.len() > 1 { label_of } else { Vec::new() };
+        Ok(Book(Parts { parties, obligations, ids, currencies, currency_of, notes }))
+    }
+
+    fn too_large(&self, index: usize, currency: &Currency, (places, finest): (u8, usize)) -> Error {
+        let step = currency.step.decimal(Amount::from(1));
+        let cause = format!("with this invoice the debts pass {LIMIT} of {step}");
+        if places <= minor_places(currency.code()) {
+            return self.error(index, cause, "Check the amounts, or clear them in several runs");
+        }
+        let (file, line) = self.origin(finest);
+        let place = place(file, line);
+        self.error(
+            index,
+            cause,
+            format!("Round the amounts: that in {place} has {places} decimal places"),
+        )
+    }
+}

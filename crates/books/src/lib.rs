@@ -1,0 +1,29 @@
+//! Reads what firms really send into obligations and intents.
+//!
+//! [`read`] turns files into a [`Book`], and [`read_liquidity`] adds what parties offer. Either
+//! all of the input is understood, with a [`Note`] on whatever was left out, or it is refused.
+
+mod book;
+mod builder;
+mod columns;
+mod entry;
+mod likeness;
+mod liquidity;
+mod note;
+mod options;
+mod parties;
+mod plain;
+mod reading;
+mod repeats;
+mod sheet;
+mod texts;
+
+pub use book::{Book, Currency, Parts};
+pub use columns::{Column, Field};
+pub use cycles_tables::Error;
+pub use liquidity::{LiquidityFile, read_liquidity, read_liquidity_for, write_liquidity};
+pub use note::{Item, Note, NoteKind};
+pub use options::Options;
+pub use parties::Parties;
+pub use reading::read;
+pub use texts::Texts;
