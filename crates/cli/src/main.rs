@@ -1,0 +1,87 @@
+//! The `cycles` program. Each command is a module with its `Args` and a `run`.
+
+mod clear;
+mod curve;
+mod explain;
+mod input;
+mod json;
+mod layout;
+mod score;
+mod setup;
+mod summary;
+mod terminal;
+mod verify;
+
+use std::process::ExitCode;
+
+use clap::{CommandFactory, Parser, Subcommand};
+
+/// Clears debts among firms: finds the most that can be set off, and proves that it is the most.
+#[derive(Parser)]
+#[command(
+    name = "cycles",
+    version,
+    after_help = "\
+Examples:
+  cycles clear invoices.csv                  See how much can be set off
+  cycles clear invoices.csv --out january    Write the result
+  cycles verify january                      Check it, without trusting the solver
+  cycles explain january \"Acme Ltd\"          Tell one firm what changed
+
+Exit status: 0 done; 1 the input was refused or a check failed; 2 wrong usage."
+)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+    /// How many threads to use. The result is the same with any [default: one a core]
+    #[arg(long, global = true, value_name = "N", display_order = 900)]
+    #[arg(value_parser = clap::value_parser!(u16).range(1..=1024))]
+    threads: Option<u16>,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    Clear(clear::Args),
+    Verify(verify::Args),
+    Explain(explain::Args),
+    Curve(curve::Args),
+    Score(score::Args),
+    /// Print a script that completes commands and flags in your shell
+    #[command(after_help = "\
+Examples:
+  cycles completions bash > ~/.local/share/bash-completion/completions/cycles
+  cycles completions zsh > \"${fpath[1]}/_cycles\"
+  cycles completions fish > ~/.config/fish/completions/cycles.fish")]
+    Completions {
+        /// Your shell
+        shell: clap_complete::Shell,
+    },
+}
+
+fn run(cli: Cli) -> anyhow::Result<()> {
+    if let Some(threads) = cli.threads {
+        rayon::ThreadPoolBuilder::new().num_threads(threads.into()).build_global()?;
+    }
+    match cli.command {
+        Command::Clear(args) => clear::run(args),
+        Command::Verify(args) => verify::run(args),
+        Command::Explain(args) => explain::run(args),
+        Command::Curve(args) => curve::run(args),
+        Command::Score(args) => score::run(args),
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Cli::command(), "cycles", &mut script);
+            terminal::print_bytes(&script)
+        }
+    }
+}
+
+fn main() -> ExitCode {
+    match run(Cli::parse()) {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) => {
+            terminal::fail(format_args!("{error:#}"));
+            ExitCode::FAILURE
+        }
+    }
+}

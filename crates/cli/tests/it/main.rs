@@ -1,0 +1,11 @@
+//! The `cycles` program, run as its users run it.
+
+mod clear;
+mod curve;
+mod explain;
+mod folder;
+mod liquidity;
+mod networks;
+mod score;
+mod support;
+mod verify;
