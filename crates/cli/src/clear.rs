@@ -44,7 +44,7 @@ pub(crate) fn run(args: Args) -> anyhow::Result<()> {
     }
     let (draft, read) = setup::read(&args.debts, &args.policy, &args.input)?;
     let (solved, solve) = terminal::working("Solving", || {
-        let epoch = draft.close()?;
+        let epoch = args.policy.close(draft)?;
         epoch.solve().map(|solution| (epoch, solution))
     });
     let (epoch, solution) = solved?;

@@ -46,8 +46,16 @@ struct Amounts<'a> {
     #[serde(skip_serializing_if = "Option::is_none")]
     held_back: Option<String>,
     #[serde(flatten)]
+    overdue: Option<Overdue>,
+    #[serde(flatten)]
     liquidity: Option<Liquidity>,
     parties_gained: usize,
+}
+
+#[derive(Serialize)]
+struct Overdue {
+    overdue: String,
+    overdue_cleared: String,
 }
 
 #[derive(Serialize)]
@@ -90,6 +98,10 @@ impl<'a> Figures<'a> {
             remaining: totals.remaining.to_string(),
             net_internal_debt: totals.net_internal_debt.to_string(),
             held_back: holds_back.then(|| totals.held_back.to_string()),
+            overdue: epoch.terms().favour_overdue.then(|| Overdue {
+                overdue: totals.overdue.to_string(),
+                overdue_cleared: totals.overdue_cleared.to_string(),
+            }),
             liquidity: epoch.has_liquidity().then(|| Liquidity {
                 tendered: totals.tendered.to_string(),
                 loans: totals.loans.to_string(),

@@ -37,7 +37,8 @@ pub(crate) struct Args {
 }
 
 pub(crate) fn run(args: Args) -> anyhow::Result<()> {
-    let epoch = setup::read(&args.debts, &args.policy, &args.input)?.0.close()?;
+    let (draft, _) = setup::read(&args.debts, &args.policy, &args.input)?;
+    let epoch = args.policy.close(draft)?;
     let score =
         terminal::working("Scoring", || epoch.score(&args.setoffs, args.flows.as_deref())).0?;
     if !args.json {

@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use clap::ValueEnum;
 use cycles_model::{Date, Decimal, TiePolicy};
-use cycles_round::{Draft, Terms};
+use cycles_round::{Draft, Epoch, Terms};
 
 use crate::input::InputArgs;
 use crate::terminal;
@@ -73,6 +73,14 @@ impl Policy {
             }
         })
     }
+
+    /// Adds any injection to what was read, and lays it all out for the solver.
+    pub(crate) fn close(&self, mut draft: Draft) -> Result<Epoch, cycles_round::Error> {
+        if let Some(amount) = self.inject {
+            draft.inject(amount)?;
+        }
+        draft.close()
+    }
 }
 
 /// Reads all that goes into a round, prints the warnings, and says how long it took.
@@ -105,9 +113,6 @@ pub(crate) fn read(
         let (notes, also) = terminal::working("Reading", || draft.read_liquidity(path, &options));
         terminal::warn_all(notes?);
         took += also;
-    }
-    if let Some(amount) = policy.inject {
-        draft.inject(amount)?;
     }
     Ok((draft, took))
 }

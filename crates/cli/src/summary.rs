@@ -36,8 +36,12 @@ fn currency(round: &Round, totals: &Totals) -> String {
             totals.cleared,
             format!("{reduced} reduced, {} in full", grouped(totals.settled)),
         ),
-        row("Debt after", totals.remaining, String::new()),
     ];
+    if let Some(today) = round.epoch().objective().overdue_before {
+        let of_all = format!("of {} due before {today}", grouped(totals.overdue));
+        rows.push(row("  of it overdue", totals.overdue_cleared, of_all));
+    }
+    rows.push(row("Debt after", totals.remaining, String::new()));
     let mut aim = "the money that would clear it all";
     if let Some(last) = terms.due_by {
         let invoices = counted(totals.obligations_held_back, "invoice");

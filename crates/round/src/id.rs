@@ -8,8 +8,9 @@ use std::fmt;
 
 use cycles_books::Parties;
 use cycles_model::{Amount, Date, Decimal, Intent, PartyId, Rate, TiePolicy};
+use cycles_tables::text::tidy;
 
-use crate::Round;
+use crate::{LeftOut, Round};
 
 /// 128 bits of a BLAKE3 hash of a round's terms, intents and flow. It prints as 32 hex digits.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -23,7 +24,7 @@ impl RoundId {
 
     pub(crate) fn of(round: &Round) -> Self {
         let epoch = &round.epoch;
-        let mut digest = Digest::new(&epoch.parties);
+        let mut digest = Digest::new("cycles round id, version 1", &epoch.parties);
         digest.terms(round);
         digest.number(epoch.row_count() as u128);
         for (row, set_off) in round.flow.obligations.iter().enumerate() {
@@ -46,8 +47,25 @@ impl RoundId {
         digest.number(liquidity.intents.len() as u128);
         liquidity.intents.iter().for_each(|intent| digest.intent(intent));
         round.flow.channels.iter().for_each(|amount| digest.number(amount.steps()));
-        digest.finish()
+        Self(digest.finish())
     }
+}
+
+/// A hash of what was left out. It holds the input's paths, and so is no part of the round's id.
+pub(crate) fn left_out_hash(all: &[LeftOut]) -> u128 {
+    let nobody = Parties::default();
+    let mut digest = Digest::new("cycles left out, version 1", &nobody);
+    for item in all {
+        let LeftOut { id, debtor, creditor, currency, reason, file, .. } = item;
+        for text in [item.kind.label(), id, debtor, creditor, currency, reason, file] {
+            // Blanks around a cell, and the mark that keeps it from being a formula, are not read back.
+            digest.text(tidy(text).trim_start_matches(['\'', ' ']));
+        }
+        digest.decimal(item.amount);
+        digest.decimal(item.other_amount);
+        digest.optional(item.line);
+    }
+    digest.finish()
 }
 
 impl fmt::Display for RoundId {
@@ -69,8 +87,8 @@ struct Digest<'a> {
 impl<'a> Digest<'a> {
     const BLOCK_BYTES: usize = 1 << 16;
 
-    fn new(parties: &'a Parties) -> Self {
-        let hasher = blake3::Hasher::new_derive_key("cycles round id, version 1");
+    fn new(purpose: &str, parties: &'a Parties) -> Self {
+        let hasher = blake3::Hasher::new_derive_key(purpose);
         Self { hasher, pending: Vec::new(), parties, places: vec![0; parties.len()], appeared: 0 }
     }
 
@@ -161,9 +179,9 @@ impl<'a> Digest<'a> {
         self.date(due);
     }
 
-    fn finish(mut self) -> RoundId {
+    fn finish(mut self) -> u128 {
         let mut bytes = [0; 16];
         self.hasher.update(&self.pending).finalize_xof().fill(&mut bytes);
-        RoundId(u128::from_be_bytes(bytes))
+        u128::from_be_bytes(bytes)
     }
 }

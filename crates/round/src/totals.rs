@@ -32,6 +32,10 @@ pub struct Totals {
     pub net_internal_debt: Decimal,
     /// The debt that took no part: not yet due, or in another currency than was chosen.
     pub held_back: Decimal,
+    /// Where overdue debt is favoured: how much of it took part.
+    pub overdue: Decimal,
+    /// How much of that was cleared.
+    pub overdue_cleared: Decimal,
     /// The value of the assets that were tendered and used.
     pub tendered: Decimal,
     /// The new loans.
@@ -53,6 +57,8 @@ pub(crate) struct Tally {
     cleared: i128,
     net_internal_debt: i128,
     held_back: i128,
+    overdue: i128,
+    overdue_cleared: i128,
     tendered: i128,
 }
 
@@ -65,6 +71,7 @@ pub(crate) fn tally(epoch: &Epoch, flow: &Flow) -> Vec<Tally> {
     const GAINED: u8 = 2;
     let mut tallies = vec![Tally::default(); epoch.units.len()];
     let mut positions = vec![0i64; epoch.graph.party_count()];
+    let overdue_before = epoch.objective().overdue_before;
     let mut marks = vec![0; epoch.graph.party_count()];
     for (row, (debt, &set_off)) in
         epoch.graph.obligations().iter().zip(&flow.obligations).enumerate()
@@ -78,6 +85,10 @@ pub(crate) fn tally(epoch: &Epoch, flow: &Flow) -> Vec<Tally> {
         tally.open += steps(debt.amount);
         tally.cleared += steps(set_off);
         tally.held_back += steps(held_back);
+        if debt.due.zip(overdue_before).is_some_and(|(due, today)| due < today) {
+            tally.overdue += steps(debt.amount);
+            tally.overdue_cleared += steps(set_off);
+        }
         let mark = if reduced { PRESENT | GAINED } else { PRESENT };
         for (party, sign) in [(debt.debtor, 1), (debt.creditor, -1)] {
             positions[party.index()] += sign * debt.amount.steps() as i64;
@@ -122,6 +133,8 @@ pub(crate) fn finish(
             remaining: unit.wide_decimal(tally.open + tally.held_back - tally.cleared),
             net_internal_debt: unit.wide_decimal(tally.net_internal_debt),
             held_back: unit.wide_decimal(tally.held_back),
+            overdue: unit.wide_decimal(tally.overdue),
+            overdue_cleared: unit.wide_decimal(tally.overdue_cleared),
             tendered: unit.wide_decimal(tally.tendered),
             loans: unit.wide_decimal(lent),
             interest: unit.wide_decimal(interest),

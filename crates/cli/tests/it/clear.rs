@@ -243,3 +243,23 @@ fn a_closed_pipe_is_no_error() {
         assert_eq!((ran.status, ran.err.as_str()), (Some(0), ""), "cycles {arguments}");
     }
 }
+
+/// Standard input stays open until the program has said that it is reading.
+#[cfg(unix)]
+#[test]
+fn long_work_shows_progress_on_a_terminal() {
+    const ON_A_TERMINAL: &str = "
+import os, pty, signal, subprocess, sys
+signal.alarm(120)
+screen, terminal = pty.openpty()
+run = subprocess.Popen([sys.argv[1], 'clear', '-'], stdin=subprocess.PIPE, stderr=terminal)
+os.close(terminal)
+sys.stderr.buffer.write(os.read(screen, 100))
+run.communicate(sys.argv[2].encode())
+";
+    let mut python = std::process::Command::new("python3");
+    python.args(["-c", ON_A_TERMINAL, env!("CARGO_BIN_EXE_cycles"), THREE_CYCLE]);
+    let ran = Ran::of(python.env("TERM", "xterm"));
+    assert_says(&ran.err, &["Reading..."]);
+    assert!(ran.out.starts_with("Cleared 60 of 95"), "{}", ran.out);
+}

@@ -119,7 +119,9 @@ fn an_injection_can_favour_overdue_debt() {
         (&favoured["lend_to"][0]["party"], &favoured["cleared"]),
         (&"Late".into(), &"20".into())
     );
-    desk.ok("verify out");
+    assert_says(&desk.ok("verify out"), &["of it overdue 20 of 20 due before 2027-01-01"]);
+    let partly = desk.json("clear in.csv --inject 15 --favour-overdue --date 2027-01-01");
+    assert_eq!([&partly["overdue"], &partly["overdue_cleared"]], ["20", "15"]);
 }
 
 #[test]

@@ -53,6 +53,12 @@ fn every_other_file_must_agree_with_the_flow() {
         ("setoffs.csv", "30,20,10", "30,20.5,9.5", "steps of 1"),
         ("setoffs.csv", "1,Alice", "9,Alice", "changed after the round was run"),
         ("setoffs.csv", "1,Alice", "1,Bob", "to itself"),
+        (
+            "certificate.csv",
+            "debt\n",
+            "debt\nEve,,,1\n",
+            "line 2: \"Eve\" is listed twice, or is not",
+        ),
         ("remaining.csv", "Carol,10", "Carol,1", "line 2: in the row of \"2\", amount is \"1\""),
         ("remaining.csv", "3,Carol,Alice,25,,\n", "", "ends before the row of \"3\""),
         ("remaining.csv", "25,,\n", "25,,\n4,Bob,Eve,5,,\n", "line 4: the row of \"4\""),
@@ -128,4 +134,20 @@ fn a_file_that_is_missing_cut_short_or_garbled_is_refused() {
     }
     desk.ok("verify .");
     desk.refused("verify nowhere", &["not a folder"]);
+}
+
+#[test]
+fn what_was_left_out_cannot_be_changed_or_added() {
+    let desk = Desk::with(&[("in.csv", &format!("{THREE_CYCLE}4,Eve,Eve,7.5\n=5,Zed,Bob,0\n"))]);
+    desk.ok("clear in.csv --out out");
+    desk.ok("verify out");
+    let written = desk.read("out/left-out.csv");
+    for (old, new) in [("7.5", "7.6"), ("Eve", "Ava"), ("in.csv", "on.csv")] {
+        desk.edit("out/left-out.csv", old, new);
+        desk.refused("verify out", &["left-out.csv", "changed after the round"]);
+        desk.write("out/left-out.csv", &written);
+    }
+    let whole = three_cycle();
+    whole.write("out/left-out.csv", &written);
+    whole.refused("verify out", &["left-out.csv is there"]);
 }

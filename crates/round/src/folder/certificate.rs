@@ -23,8 +23,14 @@ fn columns(epoch: &Epoch) -> Vec<&'static str> {
 pub(super) fn write(round: &Round, out: &mut Writer<File>) -> io::Result<()> {
     let (epoch, levels) = (&round.epoch, &round.certificate.potentials);
     out.row(&columns(epoch))?;
-    for number in 0..epoch.graph.node_count() {
-        if levels.iter().all(|level| level[number] == 0) {
+    // A party on no edge needs no potential, and may be named in no other file.
+    let mut has_edge = vec![false; epoch.graph.node_count()];
+    for (_, edge) in epoch.graph.edges() {
+        has_edge[edge.from as usize] = true;
+        has_edge[edge.to as usize] = true;
+    }
+    for (number, has_edge) in has_edge.into_iter().enumerate() {
+        if !has_edge || levels.iter().all(|level| level[number] == 0) {
             continue;
         }
         let limit;
@@ -48,8 +54,9 @@ pub(super) fn write(round: &Round, out: &mut Writer<File>) -> io::Result<()> {
     Ok(())
 }
 
-/// Rows for nodes that the graph lacks are passed over: any potentials that pass the check are a proof.
-pub(super) fn read(path: &Path, epoch: &Epoch) -> Result<Certificate, Error> {
+/// Also describes the first row that gives no new node. It is reported after any fault of the flow,
+/// which is its more likely cause.
+pub(super) fn read(path: &Path, epoch: &Epoch) -> Result<(Certificate, Option<String>), Error> {
     let (graph, columns) = (&epoch.graph, columns(epoch));
     let table = Table::open_written(path)?;
     let grid = table.with_columns(&columns)?;
@@ -69,9 +76,18 @@ pub(super) fn read(path: &Path, epoch: &Epoch) -> Result<Certificate, Error> {
     };
 
     let mut potentials = vec![vec![0; graph.node_count()]; columns.len() - KEY.len()];
+    let (mut is_given, mut stray_row) = (vec![false; graph.node_count()], None);
     let mut rows = grid.rows();
     while let Some(row) = rows.next_row()? {
-        let Some(number) = number_of(row.text(0), row.text(1), row.text(2)) else { continue };
+        let Some(number) = number_of(row.text(0), row.text(1), row.text(2))
+            .filter(|&number| !std::mem::replace(&mut is_given[number], true))
+        else {
+            stray_row.get_or_insert_with(|| {
+                let (file, line, party) = (grid.name(), row.line(), quoted(row.text(0)));
+                format!("{file}, line {line}: {party} is listed twice, or is not in this round.")
+            });
+            continue;
+        };
         for (level, column) in potentials.iter_mut().zip(KEY.len()..) {
             level[number] = row.text(column).parse().map_err(|_| {
                 let (party, found) = (quoted(row.text(0)), quoted(row.text(column)));
@@ -80,5 +96,5 @@ pub(super) fn read(path: &Path, epoch: &Epoch) -> Result<Certificate, Error> {
             })?;
         }
     }
-    Ok(Certificate { potentials })
+    Ok((Certificate { potentials }, stray_row))
 }

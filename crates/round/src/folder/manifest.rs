@@ -9,7 +9,8 @@ use cycles_tables::quoted;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
-use super::MANIFEST;
+use super::{LEFT_OUT, MANIFEST};
+use crate::id::left_out_hash;
 use crate::unit::Unit;
 use crate::{Draft, Error, Round, Terms};
 
@@ -32,6 +33,8 @@ pub(super) struct Manifest {
     options: Options,
     pub(super) liquidity: bool,
     pub(super) left_out: usize,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    left_out_hash: Option<String>,
     currencies: Vec<Currency>,
 }
 
@@ -114,6 +117,8 @@ impl Manifest {
             },
             liquidity: epoch.has_liquidity,
             left_out: epoch.left_out.len(),
+            left_out_hash: (!epoch.left_out.is_empty())
+                .then(|| format!("{:032x}", left_out_hash(&epoch.left_out))),
             currencies: currencies.collect(),
         }
     }
@@ -189,6 +194,13 @@ impl Manifest {
 
     /// Fails at the first value that is not as in `expected`. The id comes last, as it says least.
     pub(super) fn compare(&self, expected: &Self, folder: &Path) -> Result<(), Error> {
+        if self.left_out_hash != expected.left_out_hash {
+            return Err(Error::Inconsistent(format!(
+                "{} does not have the rows that {MANIFEST} has the hash of.\n\
+                 One of them was changed after the round was run.",
+                folder.join(LEFT_OUT).display()
+            )));
+        }
         let path = folder.join(MANIFEST);
         let figures = |manifest: &Self| {
             let mut value =

@@ -62,6 +62,15 @@ impl Round {
 
     /// Writes the result's files, for a caller that adds files of its own before it commits.
     pub fn write_files(&self, staging: &Staging) -> Result<(), Error> {
+        let write = |name: &&str| {
+            let written = File::create_new(staging.path().join(name))
+                .and_then(|file| self.write_file(name, file));
+            written.map_err(Error::io(&staging.target().join(name)))
+        };
+        self.file_names().par_iter().with_max_len(1).try_for_each(write)
+    }
+
+    fn file_names(&self) -> Vec<&'static str> {
         let mut names = Vec::from(ALWAYS);
         if self.epoch.has_liquidity {
             names.extend(WITH_LIQUIDITY);
@@ -69,12 +78,7 @@ impl Round {
         if !self.left_out().is_empty() {
             names.push(LEFT_OUT);
         }
-        let write = |name: &&str| {
-            let written = File::create_new(staging.path().join(name))
-                .and_then(|file| self.write_file(name, file));
-            written.map_err(Error::io(&staging.target().join(name)))
-        };
-        names.par_iter().with_max_len(1).try_for_each(write)
+        names
     }
 
     fn write_file(&self, name: &str, file: File) -> std::io::Result<()> {
@@ -135,10 +139,10 @@ impl Round {
                 (error, _) => error,
             }
         })?;
-        let certificate = certificate::read(&folder.join(CERTIFICATE), &epoch)?;
+        let (certificate, stray_row) = certificate::read(&folder.join(CERTIFICATE), &epoch)?;
         let outcome = Outcome::proven(&epoch, &settlement, &certificate, &read.origin)?;
         drop(settlement);
-        if let Some(row) = read.wrong_remainder {
+        if let Some(row) = read.wrong_remainder.or(stray_row) {
             return Err(Error::Inconsistent(row));
         }
 
@@ -151,16 +155,15 @@ impl Round {
     }
 
     fn compare_files(&self, folder: &Path) -> Result<(), Error> {
-        let mut names = vec![REMAINING];
-        if self.epoch.has_liquidity {
-            names.splice(0..0, [TRANSFERS, LOANS]);
-        } else if let Some(stray) = WITH_LIQUIDITY.iter().find(|name| folder.join(name).exists()) {
+        let names = self.file_names();
+        let is_stray = |name: &&str| !names.contains(name) && folder.join(name).exists();
+        if let Some(stray) = WITH_LIQUIDITY.into_iter().chain([LEFT_OUT]).find(is_stray) {
             return Err(Error::Inconsistent(format!(
-                "{} is there, but by the manifest this round had no liquidity.",
+                "{} is there, but by the manifest this round has no such file.",
                 folder.join(stray).display()
             )));
         }
-        for name in names {
+        for name in [TRANSFERS, LOANS, REMAINING].into_iter().filter(|name| names.contains(name)) {
             let table = cycles_tables::Table::open_written(&folder.join(name))?;
             let mut comparison = Comparison::new(&table);
             self.derive(name, &mut comparison)?;
