@@ -93,6 +93,7 @@ impl Telling<'_> {
             self.invoices(Side::Payable),
             self.invoices(Side::Receivable),
             self.transfers(),
+            self.issuance(),
             self.loans(),
             Some(self.balance_sheet()),
         ]
@@ -161,6 +162,14 @@ impl Telling<'_> {
         (!text.is_empty()).then_some(text)
     }
 
+    /// Only an asset has money that changes with no transfer of its own.
+    fn issuance(&self) -> Option<String> {
+        let Statement { party, after, .. } = self.statement;
+        self.round.epoch().graph().asset(*party).filter(|_| !after.money.is_zero())?;
+        let change = if after.money.is_negative() { "issue" } else { "burn" };
+        Some(format!("On balance you {change} units worth {}.\n", self.money(after.money.abs())))
+    }
+
     fn loans(&self) -> Option<String> {
         let sentence = |loan: &Loan| {
             let amount = self.money(loan.amount);
@@ -188,7 +197,8 @@ impl Telling<'_> {
         let rows = [
             Some(["", "Before", "After"].map(String::from)),
             Some(row("Receivables", |sheet| sheet.receivables)),
-            (!transfers.is_empty()).then(|| row("Change in money", |sheet| sheet.money)),
+            (!transfers.is_empty() || !after.money.is_zero())
+                .then(|| row("Change in money", |sheet| sheet.money)),
             (!lent.is_empty()).then(|| row("New loans to others", |sheet| sheet.lent)),
             Some(row("Less payables", |sheet| sheet.payables)),
             (!borrowed.is_empty()).then(|| row("Less new loans to you", |sheet| sheet.borrowed)),

@@ -31,6 +31,14 @@ fn each_of_the_four_ways_is_told() {
 }
 
 #[test]
+fn an_issuers_balance_sheet_shows_what_it_issued() {
+    assert_says(
+        &cleared("overdraft-with-issuance").ok("explain out Bank"),
+        &["issue units worth 20", "Change in money 0 -20", "to others 0 20", "Net position 0 0"],
+    );
+}
+
+#[test]
 fn only_the_firms_own_counterparties_are_named() {
     let told = cleared("overdraft-from-lender").ok("explain out Carol");
     assert_says(&told, &["Ben", "You receive 20"]);
