@@ -1,11 +1,12 @@
 //! Strongly connected components: flow can change only on an arc inside one.
 
-use crate::engine::{Arc, Network};
+use crate::edges::{Edges, Link};
+use crate::engine::Arc;
 use crate::groups::Groups;
 
 const UNSEEN: u32 = u32::MAX;
 
-/// The components of the residual graph, and the arcs between them.
+/// The components of the graph of ways in which flow can change.
 pub(crate) struct Components {
     /// Each node's component. Flow can move only toward lower numbers.
     of_node: Vec<u32>,
@@ -13,50 +14,39 @@ pub(crate) struct Components {
 }
 
 impl Components {
-    /// Also returns the arcs inside components.
-    pub(crate) fn split(nodes: usize, arcs: &[Arc]) -> (Self, Network) {
+    pub(crate) fn find(nodes: usize, links: &[Link], edges: &Edges<'_>) -> Self {
         let forward =
-            arcs.iter().filter(|arc| arc.flow < arc.capacity).map(|arc| (arc.from, arc.to));
-        let backward = arcs.iter().filter(|arc| arc.flow > 0).map(|arc| (arc.to, arc.from));
-        let components = Self::find(&Groups::new(nodes, forward.chain(backward)));
-        let mut inner = Vec::with_capacity(arcs.len());
-        inner.extend(arcs.iter().filter(|arc| components.holds(arc)));
-        (components, Network { nodes, arcs: inner })
+            links.iter().filter(|link| edges.room(link).0).map(|link| (link.from, link.to));
+        let backward =
+            links.iter().filter(|link| edges.room(link).1).map(|link| (link.to, link.from));
+        Self::search(&Groups::new(nodes, forward.chain(backward)))
     }
 
-    /// Takes the network's flows back into `arcs`, and shifts each component's potentials so that
-    /// no arc between components has a negative reduced cost.
-    pub(crate) fn join(&self, network: Network, potentials: &[i64], arcs: &mut [Arc]) -> Vec<i64> {
-        let mut solved = network.arcs.into_iter();
-        let mut crossings = Vec::new();
-        for arc in arcs {
-            if self.holds(arc) {
-                arc.flow = solved.next().map_or(arc.flow, |solved| solved.flow);
-                continue;
-            }
-            let (from, to) = (self.of_node[arc.from as usize], self.of_node[arc.to as usize]);
-            let reduced =
-                i64::from(arc.cost) + potentials[arc.from as usize] - potentials[arc.to as usize];
-            crossings.push(if from > to { (from, to, reduced) } else { (to, from, -reduced) });
-        }
-        crossings.sort_unstable_by_key(|&(from, ..)| from);
-        let mut shifts = vec![0; self.count];
-        for (from, to, reduced) in crossings {
-            shifts[from as usize] = shifts[from as usize].max(shifts[to as usize] - reduced);
-        }
-        potentials
-            .iter()
-            .zip(&self.of_node)
-            .map(|(potential, &of)| potential + shifts[of as usize])
-            .collect()
-    }
-
-    fn holds(&self, arc: &Arc) -> bool {
+    pub(crate) fn holds(&self, arc: &Arc) -> bool {
         self.of_node[arc.from as usize] == self.of_node[arc.to as usize]
     }
 
+    /// Shifts each component's potentials so that none of the arcs between them is worth using.
+    pub(crate) fn separate(&self, crossings: &[Arc], potentials: &mut [i64]) {
+        let onward = crossings.iter().map(|arc| {
+            let (from, to) = (self.of_node[arc.from as usize], self.of_node[arc.to as usize]);
+            let reduced = arc.reduced_cost(potentials);
+            if from > to { (from, (to, reduced)) } else { (to, (from, -reduced)) }
+        });
+        let onward = Groups::new(self.count, onward);
+        let mut shifts = vec![0; self.count];
+        for from in 0..self.count {
+            let needed =
+                onward.of(from as u32).iter().map(|&(to, reduced)| shifts[to as usize] - reduced);
+            shifts[from] = needed.max().unwrap_or(0);
+        }
+        for (potential, &component) in potentials.iter_mut().zip(&self.of_node) {
+            *potential += shifts[component as usize];
+        }
+    }
+
     /// Tarjan's search, with a stack of its own so that a long chain cannot overflow the thread's.
-    fn find(heads: &Groups<u32>) -> Self {
+    fn search(heads: &Groups<u32>) -> Self {
         const FINISHED: u32 = UNSEEN - 1;
         let nodes = heads.nodes();
         let mut components = Self { of_node: vec![0; nodes], count: 0 };

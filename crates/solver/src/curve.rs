@@ -1,9 +1,18 @@
 //! The most debt cleared against the money injected.
+//!
+//! With the net internal debt injected, everything clears. Each step of money taken away leaves a
+//! chain of debts unpaid, from a net debtor to a net creditor, and the shortest chains go first. So
+//! one run of successive shortest paths passes every corner, and a chain's length is the multiplier.
 
-use cycles_model::{Amount, Decimal, Graph};
+use cycles_model::{Amount, Costs, Criterion, Decimal, Graph};
 
 use crate::SolveError;
-use crate::engine::{self, Arc, Network};
+use crate::edges::Edges;
+use crate::engine::{Network, Parametric};
+use crate::pairs::Pairs;
+
+/// The decimal places of [`Corner::average_share`].
+const SHARE_PLACES: u8 = 6;
 
 /// A corner of the curve. Between two corners the debt cleared is a straight line.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -21,46 +30,43 @@ pub struct Corner {
 /// The corners from no money up to the net internal debt, where anyone may pay with the money and
 /// everyone takes it. Only the graph's obligations count.
 pub fn curve(graph: &Graph) -> Result<Vec<Corner>, SolveError> {
-    let parties = graph.party_count();
-    let bank = parties as u32;
-    let mut payables = vec![0i64; parties];
-    let mut positions = vec![0i64; parties];
-    let mut arcs = Vec::new();
-    for debt in graph.obligations().iter().filter(|debt| !debt.amount.is_zero()) {
-        let capacity = debt.amount.steps() as i64;
-        payables[debt.debtor.index()] += capacity;
-        positions[debt.debtor.index()] += capacity;
-        positions[debt.creditor.index()] -= capacity;
-        arcs.push(Arc { from: debt.debtor.0, to: debt.creditor.0, cost: -2, capacity, flow: 0 });
-    }
-    let debts = arcs.len();
-    let mut corners = Vec::<Corner>::new();
-    for price in (1..).step_by(2) {
-        let mut network = Network { nodes: parties + 1, arcs: arcs.clone() };
-        for (party, &position) in (0..).zip(&positions).filter(|(_, position)| **position != 0) {
-            let (from, to, cost) =
-                if position > 0 { (bank, party, price) } else { (party, bank, 0) };
-            network.arcs.push(Arc { from, to, cost, capacity: position.abs(), flow: 0 });
-        }
-        engine::optimise(&mut network)?;
-        let sum = |arcs: &mut dyn Iterator<Item = &Arc>| {
-            Amount::new(arcs.map(|arc| arc.flow as u64).sum()).ok_or(SolveError::Overflow)
-        };
-        let liquidity = sum(&mut network.arcs.iter().filter(|arc| arc.from == bank))?;
-        let cleared = sum(&mut network.arcs[..debts].iter())?;
-        let shares: f64 = network.arcs[..debts]
-            .iter()
-            .map(|arc| arc.flow as f64 / payables[arc.from as usize] as f64)
-            .sum();
-        let average = shares / payables.iter().filter(|&&owed| owed > 0).count().max(1) as f64;
-        let average_share = Decimal::new((average * 1e6).round() as i128, 6).unwrap_or_default();
-        if corners.last().is_none_or(|last| last.liquidity != liquidity) {
-            corners.push(Corner { liquidity, cleared, average_share });
-        }
-        if liquidity.is_zero() {
-            break;
-        }
+    let mut paths = Parametric::new(all_paid(graph));
+    let mut payables = vec![0; graph.party_count()];
+    paths.network().arcs.iter().for_each(|arc| payables[arc.from as usize] += arc.capacity);
+    let mut corners = vec![corner(&paths, &payables)?];
+    while paths.unrouted() > 0 {
+        paths.advance();
+        corners.push(corner(&paths, &payables)?);
     }
     corners.reverse();
     Ok(corners)
+}
+
+/// The summed debts between parties, debtor by debtor, each paid in full.
+fn all_paid(graph: &Graph) -> Network {
+    let edges = Edges::new(graph);
+    let mut links = edges.links();
+    links.retain_mut(|link| {
+        let debt = graph.obligations().get(link.edge as usize);
+        debt.inspect(|debt| link.from = debt.debtor.0).is_some()
+    });
+    let nodes = graph.party_count();
+    let (_, mut arcs) = Pairs::sum(nodes, &links, &edges, &Costs::new(graph, Criterion::Debt));
+    arcs.iter_mut().for_each(|arc| arc.flow = arc.capacity);
+    Network { nodes, arcs }
+}
+
+fn corner(paths: &Parametric, payables: &[i64]) -> Result<Corner, SolveError> {
+    let mut paid = vec![0; payables.len()];
+    paths.network().arcs.iter().for_each(|arc| paid[arc.from as usize] += arc.flow);
+    let shares = paid.iter().zip(payables).map(|(&paid, &owed)| paid as f64 / owed.max(1) as f64);
+    let debtors = payables.iter().filter(|&&owed| owed > 0).count().max(1);
+    let average = shares.sum::<f64>() / debtors as f64;
+    let digits = (average * f64::from(10u32.pow(SHARE_PLACES.into()))).round() as i128;
+    let amount = |steps: i64| Amount::new(steps as u64).ok_or(SolveError::Overflow);
+    Ok(Corner {
+        liquidity: amount(paths.unrouted())?,
+        cleared: amount(paid.iter().sum())?,
+        average_share: Decimal::new(digits, SHARE_PLACES).map_err(|_| SolveError::Overflow)?,
+    })
 }

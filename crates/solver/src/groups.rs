@@ -32,6 +32,11 @@ impl<T: Copy + Default> Groups<T> {
         &self.items[self.starts[node as usize] as usize..self.starts[node as usize + 1] as usize]
     }
 
+    /// Node by node.
+    pub(crate) fn items(&self) -> &[T] {
+        &self.items
+    }
+
     pub(crate) fn nodes(&self) -> usize {
         self.starts.len() - 1
     }

@@ -21,8 +21,10 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod chains;
 mod components;
 mod curve;
+mod edges;
 mod engine;
 mod groups;
 mod levels;

@@ -2,81 +2,84 @@
 
 use cycles_model::Costs;
 
+use crate::edges::{Edges, Link, edge_id};
 use crate::engine::Arc;
 use crate::groups::Groups;
-use crate::levels::Edges;
-use crate::peel::Link;
 
-/// Which edges each arc stands for.
+/// Which edges were summed.
 pub(crate) struct Pairs {
-    /// For each arc, the edge that began it.
-    first: Vec<u32>,
-    /// The further edges of the arcs that have several, as `(arc, edge)`.
-    further: Vec<(u32, u32)>,
+    /// Each edge that joined an arc, after the edge that began that arc. Sorted.
+    joined: Vec<(u32, u32)>,
 }
 
 impl Pairs {
     /// One arc for each run of edges with the same ends and cost, in the order of their tails.
     pub(crate) fn sum(
         nodes: usize,
-        links: Vec<Link>,
+        links: &[Link],
         edges: &Edges<'_>,
         costs: &Costs<'_>,
     ) -> (Self, Vec<Arc>) {
-        let by_tail =
-            Groups::new(nodes, links.iter().map(|link| (link.from, (link.to, link.edge))));
-        let mut arcs = Vec::<Arc>::with_capacity(links.len());
-        let mut pairs = Self { first: Vec::with_capacity(links.len()), further: Vec::new() };
-        drop(links);
-        let mut latest_arc_to = vec![0u32; nodes];
-        for from in 0..nodes as u32 {
-            let first_arc = arcs.len();
-            for &(to, edge) in by_tail.of(from) {
-                let (capacity, flow) = (edges.capacity(edge), edges.flow[edge as usize]);
-                let cost = costs.of(edges.id(edge));
-                let latest = latest_arc_to[to as usize] as usize;
-                if latest >= first_arc
-                    && let Some(arc) = arcs.get_mut(latest)
-                    && (arc.to, arc.cost) == (to, cost)
-                    && arc.capacity + capacity <= Arc::MAX_CAPACITY
-                {
-                    arc.capacity += capacity;
-                    arc.flow += flow;
-                    pairs.further.push((latest as u32, edge));
-                } else {
-                    latest_arc_to[to as usize] = arcs.len() as u32;
-                    arcs.push(Arc { from, to, cost, capacity, flow });
-                    pairs.first.push(edge);
-                }
+        let by_tail = Groups::new(nodes, links.iter().map(|&link| (link.from, link)));
+        // A loop of its own, with no branches to mispredict, lets the scattered reads overlap.
+        let mut arcs: Vec<Arc> = (by_tail.items().iter())
+            .map(|&Link { from, to, edge }| {
+                let cost = costs.of(edge_id(edges.graph(), edge));
+                Arc { from, to, cost, edge, capacity: edges.capacity(edge), flow: edges.flow(edge) }
+            })
+            .collect();
+        drop(by_tail);
+        if arcs.iter().any(|arc| arc.cost != arcs[0].cost) {
+            let runs = arcs.chunk_by_mut(|left, right| left.from == right.from);
+            runs.for_each(|run| run.sort_by_key(|arc| arc.cost));
+        }
+
+        let mut joined = Vec::new();
+        let mut latest_arc_to = vec![u32::MAX; nodes];
+        let (mut kept, mut first_of_tail) = (0, 0);
+        for index in 0..arcs.len() {
+            let arc = arcs[index];
+            first_of_tail = std::hint::select_unpredictable(
+                arcs[first_of_tail].from == arc.from,
+                first_of_tail,
+                kept,
+            );
+            let latest = latest_arc_to[arc.to as usize] as usize;
+            if latest.wrapping_sub(first_of_tail) < kept - first_of_tail
+                && let twin = &mut arcs[latest]
+                && twin.cost == arc.cost
+                && twin.capacity + arc.capacity <= Arc::MAX_CAPACITY
+            {
+                twin.capacity += arc.capacity;
+                twin.flow += arc.flow;
+                joined.push((twin.edge, arc.edge));
+            } else {
+                latest_arc_to[arc.to as usize] = kept as u32;
+                arcs[kept] = arc;
+                kept += 1;
             }
         }
-        (pairs, arcs)
+        arcs.truncate(kept);
+        joined.sort_unstable();
+        (Self { joined }, arcs)
     }
 
-    /// Sets each edge's flow, filling the edges of one arc in their turn.
-    pub(crate) fn give_back(&self, arcs: &[Arc], edges: &mut Edges<'_>) {
-        for (arc, &edge) in arcs.iter().zip(&self.first) {
-            edges.flow[edge as usize] = arc.flow;
-        }
-        let mut contested = Vec::new();
-        for &(index, edge) in &self.further {
-            let (arc, first) = (&arcs[index as usize], self.first[index as usize]);
-            if arc.flow == 0 {
-                edges.flow[edge as usize] = 0;
-            } else if arc.flow == arc.capacity {
-                edges.flow[edge as usize] = edges.capacity(edge);
-                edges.flow[first as usize] = edges.capacity(first);
-            } else {
-                contested.extend([(index, edges.turn(first)), (index, edges.turn(edge))]);
-            }
-        }
-        contested.sort_unstable();
-        contested.dedup();
-        for members in contested.chunk_by(|left, right| left.0 == right.0) {
-            let mut rest = arcs[members[0].0 as usize].flow;
-            for &(_, (_, edge)) in members {
-                edges.flow[edge as usize] = rest.min(edges.capacity(edge));
-                rest -= edges.flow[edge as usize];
+    /// Sets each edge's flow from all the arcs, filling the edges of one arc in their turn.
+    pub(crate) fn give_back<'a>(&self, arcs: impl Iterator<Item = &'a Arc>, edges: &mut Edges<'_>) {
+        arcs.for_each(|arc| edges.set_flow(arc.edge, arc.flow));
+        let mut members = Vec::new();
+        for run in self.joined.chunk_by(|left, right| left.0 == right.0) {
+            let first = run[0].0;
+            members.clear();
+            members.extend(
+                run.iter().map(|&(_, edge)| edge).chain([first]).map(|edge| edges.turn(edge)),
+            );
+            members.sort_unstable();
+            let mut rest = edges.flow(first);
+            for &(_, edge) in &members {
+                let share = rest.min(edges.capacity(edge));
+                edges.set_flow(edge, share);
+                rest -= share;
             }
         }
     }

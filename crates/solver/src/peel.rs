@@ -3,15 +3,7 @@
 //! Most firms in a country's month only buy or only sell. A few sequential sweeps remove them far
 //! more cheaply than a search would, and leave a small core for the exact work.
 
-use crate::levels::Edges;
-
-/// An edge's ends and number.
-#[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Link {
-    pub(crate) from: u32,
-    pub(crate) to: u32,
-    pub(crate) edge: u32,
-}
+use crate::edges::{Edges, Link};
 
 const CAN_ENTER: u8 = 1;
 const CAN_LEAVE: u8 = 2;
@@ -31,31 +23,21 @@ pub(crate) struct Peeled {
 }
 
 impl Peeled {
-    /// Also returns the core's links, renumbered. Without `flows`, all links are empty.
-    pub(crate) fn new(
-        nodes: usize,
-        mut links: Vec<Link>,
-        flows: Option<&Edges<'_>>,
-    ) -> (Self, Vec<Link>) {
-        let room = |link: &Link| match flows {
-            None => (true, false),
-            Some(edges) => {
-                let flow = edges.flow[link.edge as usize];
-                (flow < edges.capacity(link.edge), flow > 0)
-            }
-        };
+    /// Also returns the core's links, renumbered.
+    pub(crate) fn new(mut links: Vec<Link>, edges: &Edges<'_>) -> (Self, Vec<Link>) {
+        let nodes = edges.nodes();
         let mut sweeps = Vec::new();
         loop {
             let mut ways = vec![0u8; nodes];
             for link in &links {
-                let (forward, backward) = room(link);
+                let (forward, backward) = edges.room(link);
                 ways[link.from as usize] |=
                     (u8::from(forward) * CAN_LEAVE) | (u8::from(backward) * CAN_ENTER);
                 ways[link.to as usize] |=
                     (u8::from(forward) * CAN_ENTER) | (u8::from(backward) * CAN_LEAVE);
             }
             let mut removed = split_off_blocked(&mut links, &ways);
-            for link in removed.iter_mut().filter(|link| !room(link).0) {
+            for link in removed.iter_mut().filter(|link| !edges.room(link).0) {
                 *link = Link { from: link.to, to: link.from, edge: link.edge | TURNED };
             }
             let worthwhile = removed.len() > links.len() / WORTHWHILE_FRACTION;

@@ -1,3 +1,18 @@
+//! Maximum flow from excesses to deficits, by push-relabel in waves.
+//!
+//! A wave labels every node with its distance to a deficit, sweeps the excess down from the farthest
+//! node to the nearest, and lets it find its own way round obstacles for a short while. Excess that
+//! can reach no deficit stays where it is, and its part of the graph is never searched again.
+//!
+//! Excess that has gathered at a hub cannot tell which of many small deficits to go to. Then the
+//! waves turn round, and the deficits move toward the excess.
+
+use std::hint::{black_box, select_unpredictable};
+use std::ops::Range;
+
+use super::Side;
+
+/// An arc with the room left in each direction.
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Pipe {
     pub(super) from: u32,
@@ -6,196 +21,290 @@ pub(super) struct Pipe {
     pub(super) backward: i64,
 }
 
-const OUT: u32 = 1;
-const IN: u32 = 2;
-const UNSEEN: u32 = u32::MAX - 2;
-const DEAD: u32 = u32::MAX - 1;
+impl Pipe {
+    #[inline]
+    pub(super) fn carry(&mut self, amount: i64, excess: &mut [i64]) {
+        self.forward -= amount;
+        self.backward += amount;
+        excess[self.from as usize] -= amount;
+        excess[self.to as usize] += amount;
+    }
+}
+
+/// The low bits of a neighbour's entry say which way there is room, so a search reads nothing else.
+const ROOM_OUT: u32 = 1;
+const ROOM_IN: u32 = 2;
+const ROOM_BITS: u32 = 2;
+
+const UNLABELLED: u32 = u32::MAX - 1;
+const CUT_OFF: u32 = u32::MAX;
+
+/// After this many waves the direction stays fixed. Labels then only rise, so the waves must end.
+const FREE_WAVES: usize = 64;
+
+/// The direction turns when the side at rest is on this many times as many nodes.
+const CROWD: usize = 6;
+/// A wave ends once finding ways round obstacles has cost this much of a fresh search.
+const PATIENCE_PERCENT: usize = 15;
+
+/// How many queued nodes have their entries fetched together, so that the cache misses overlap.
+const BATCH: usize = 32;
+
+/// One end of a pipe.
+#[derive(Clone, Copy, Default)]
+struct End {
+    room: i64,
+    /// The position of the other end.
+    twin: u32,
+}
+
+/// One side's nodes, and their excess or deficit.
+struct Tally {
+    nodes: usize,
+    sum: i64,
+}
+
+impl Tally {
+    fn of(side: Side, live: &[u32], excess: &[i64]) -> Self {
+        let parts = live.iter().map(|&node| side.part_of(excess[node as usize]));
+        parts.fold(Self { nodes: 0, sum: 0 }, |tally, part| Self {
+            nodes: tally.nodes + usize::from(part > 0),
+            sum: tally.sum + part,
+        })
+    }
+}
 
 #[derive(Default)]
 pub(super) struct MaxFlow {
+    /// Where each node's run of `neighbours` and `ends` begins.
     starts: Vec<u32>,
+    neighbours: Vec<u32>,
+    ends: Vec<End>,
+    /// The position of each pipe's `to` end.
     heads: Vec<u32>,
-    twins: Vec<u32>,
-    room: Vec<i64>,
-    slot: Vec<u32>,
-    label: Vec<u32>,
-    live: Vec<u32>,
-    order: Vec<u32>,
-    queue: Vec<u32>,
-    next: Vec<u32>,
-    scanned: usize,
-    pushes: usize,
-    k: usize,
-    bfs: std::time::Duration,
+    labels: Vec<u32>,
+    /// The nodes that the last search reached, nearest first.
+    reached: Vec<u32>,
 }
 
 impl MaxFlow {
-    pub(super) fn run(&mut self, pipes: &mut [Pipe], excess: &mut [i64]) {
-        let n = excess.len();
-        self.starts.clear();
-        self.starts.resize(n + 2, 0);
-        for p in pipes.iter() {
-            self.starts[p.from as usize + 2] += 1;
-            self.starts[p.to as usize + 2] += 1;
-        }
-        for i in 2..n + 2 {
-            self.starts[i] += self.starts[i - 1];
-        }
-        let m = pipes.len() * 2;
-        self.heads.resize(m, 0);
-        self.twins.resize(m, 0);
-        self.room.resize(m, 0);
-        self.slot.clear();
-        for p in pipes.iter() {
-            let a = self.starts[p.from as usize + 1];
-            self.starts[p.from as usize + 1] += 1;
-            let b = self.starts[p.to as usize + 1];
-            self.starts[p.to as usize + 1] += 1;
-            let (f, k) = (u32::from(p.forward > 0), u32::from(p.backward > 0));
-            self.heads[a as usize] = p.to << 2 | (f * OUT) | (k * IN);
-            self.heads[b as usize] = p.from << 2 | (k * OUT) | (f * IN);
-            self.twins[a as usize] = b;
-            self.twins[b as usize] = a;
-            self.room[a as usize] = p.forward;
-            self.room[b as usize] = p.backward;
-            self.slot.push(b);
-        }
-        self.label.clear();
-        self.label.resize(n, 0);
-        self.live.clear();
-        self.live.extend(0..n as u32);
-        let mut waves = 0;
-        self.scanned = 0;
-        self.pushes = 0;
-        self.bfs = Default::default();
-        self.k = super::knob("K", 100);
-        let alt = super::knob("ALT", 1);
-        loop {
-            waves += 1;
-            let go = if alt == 0 || waves % 2 == 1 {
-                self.wave::<true>(excess)
-            } else {
-                self.wave::<false>(excess)
-            };
-            if !go {
-                break;
-            }
-        }
-        if super::knob("V", 0) > 0 {
-            eprint!(
-                "waves {waves} scanned {} pushes {} bfs {:.1?}",
-                self.scanned, self.pushes, self.bfs
-            );
-        }
-        for (p, &b) in pipes.iter_mut().zip(&self.slot) {
-            let total = p.forward + p.backward;
-            p.backward = self.room[b as usize];
-            p.forward = total - p.backward;
+    /// Afterwards no excess has a path to a deficit.
+    pub(super) fn run(&mut self, excess: &mut [i64]) {
+        self.waves((0..excess.len() as u32).collect(), Side::Deficit, FREE_WAVES, excess);
+    }
+
+    /// The same, and then what strands on the way goes back to nodes that it came from.
+    pub(super) fn run_in_place(&mut self, excess: &mut [i64]) {
+        let before = excess.to_vec();
+        self.run(excess);
+        for side in [Side::Excess, Side::Deficit] {
+            let sources = (0..).zip(&*excess).filter(|&(_, &left)| side.part_of(left) > 0);
+            let live = self.joined_to(side, sources.map(|(node, _)| node)).to_vec();
+            let own = |node: u32| side.sign() * side.part_of(before[node as usize]);
+            live.iter().for_each(|&node| excess[node as usize] -= own(node));
+            self.labels.fill(CUT_OFF);
+            self.waves(live.clone(), side.opposite(), 0, excess);
+            live.iter().for_each(|&node| excess[node as usize] += own(node));
         }
     }
 
-    fn wave<const PUSH: bool>(&mut self, excess: &mut [i64]) -> bool {
-        let t = std::time::Instant::now();
-        let sign = if PUSH { 1 } else { -1 };
-        let (along, against) = if PUSH { (OUT, IN) } else { (IN, OUT) };
-        let (starts, heads, label, order) =
-            (&self.starts[..], &mut self.heads[..], &mut self.label[..], &mut self.order);
-        let (twins, room) = (&self.twins[..], &mut self.room[..]);
-        order.resize(self.live.len() + 1, 0);
-        let order = &mut order[..];
-        let mut end = 0;
-        let mut movers = 0;
-        for &v in &self.live {
-            let target = excess[v as usize] * sign < 0;
-            movers += usize::from(excess[v as usize] * sign > 0);
-            label[v as usize] = if target { 0 } else { UNSEEN };
-            order[end] = v;
-            end += usize::from(target);
-        }
-        if movers == 0 {
-            return false;
-        }
-        let mut at = 0;
-        while at < end {
-            let v = order[at] as usize;
-            at += 1;
-            let d = label[v] + 1;
-            for &h in &heads[starts[v] as usize..starts[v + 1] as usize] {
-                let w = h >> 2;
-                let old = label[w as usize];
-                let new = (h & against != 0) & (old == UNSEEN);
-                label[w as usize] = std::hint::select_unpredictable(new, d, old);
-                order[end] = w;
-                end += usize::from(new);
+    /// Moves the other side toward `goal`. In the first `free_waves`, the two may change places.
+    fn waves(&mut self, mut live: Vec<u32>, mut goal: Side, free_waves: usize, excess: &mut [i64]) {
+        for wave in 0.. {
+            let [resting, moving] =
+                [goal, goal.opposite()].map(|side| Tally::of(side, &live, excess));
+            if resting.nodes == 0 || moving.nodes == 0 {
+                return;
+            }
+            if wave < free_waves
+                && resting.nodes > moving.nodes * CROWD
+                && resting.sum <= moving.sum
+            {
+                goal = goal.opposite();
+            }
+            self.label(goal, &mut live, excess);
+            match goal {
+                Side::Deficit => self.sweep::<false>(excess),
+                Side::Excess => self.sweep::<true>(excess),
             }
         }
-        self.scanned += end;
-        if end < self.live.len() {
-            self.live.retain(|&v| {
-                let l = &mut label[v as usize];
-                if *l == UNSEEN {
-                    *l = DEAD;
-                    false
-                } else {
-                    true
-                }
+    }
+
+    /// Labels the live nodes with their distance from `goal`, and cuts off those that have none.
+    fn label(&mut self, goal: Side, live: &mut Vec<u32>, excess: &[i64]) {
+        for &node in live.iter() {
+            self.labels[node as usize] = UNLABELLED;
+        }
+        self.reached.clear();
+        self.reached.extend(live.iter().filter(|&&node| excess[node as usize] * goal.sign() > 0));
+        self.search(goal, live.len());
+        if self.reached.len() < live.len() {
+            live.retain(|&node| {
+                let label = &mut self.labels[node as usize];
+                *label += u32::from(*label == UNLABELLED);
+                *label != CUT_OFF
             });
         }
-        self.queue.clear();
-        self.queue.extend(order[..end].iter().rev().filter(|&&v| excess[v as usize] * sign > 0));
-        self.bfs += t.elapsed();
-        if self.queue.is_empty() {
-            return false;
-        }
-        let mut budget = (end * self.k / 100) as isize + 1;
-        let top = end as u32;
-        while !self.queue.is_empty() && budget > 0 {
-            self.next.clear();
-            for &v in &self.queue {
-                let v = v as usize;
-                let mut e = excess[v] * sign;
-                let range = starts[v] as usize..starts[v + 1] as usize;
-                let mut d = label[v];
-                while d < top {
-                    let mut lowest = UNSEEN;
-                    for a in range.clone() {
-                        let h = heads[a];
-                        let w = (h >> 2) as usize;
-                        let l = std::hint::select_unpredictable(h & along != 0, label[w], UNSEEN);
-                        if l < d {
-                            let b = twins[a] as usize;
-                            let (there, back) = if PUSH { (a, b) } else { (b, a) };
-                            let amount = e.min(room[there]);
-                            room[there] -= amount;
-                            room[back] += amount;
-                            let left = u32::from(room[there] > 0);
-                            heads[a] = h & !3 | against | (left * along);
-                            heads[b] = (v as u32) << 2 | along | (left * against);
-                            let before = excess[w] * sign;
-                            excess[w] += amount * sign;
-                            if before <= 0 && before + amount > 0 {
-                                self.next.push(w as u32);
-                            }
-                            self.pushes += 1;
-                            e -= amount;
-                            if e == 0 {
-                                break;
-                            }
-                        } else {
-                            lowest = lowest.min(l);
-                        }
-                    }
-                    if e == 0 {
-                        break;
-                    }
-                    d = lowest.min(top) + 1;
-                    budget -= 1 + range.len() as isize / 4;
-                }
-                label[v] = if d < top { d } else { UNSEEN };
-                excess[v] = e * sign;
-            }
-            std::mem::swap(&mut self.queue, &mut self.next);
-        }
-        true
     }
+
+    /// Moves the excesses, or with `PULL` the deficits, down the labels.
+    fn sweep<const PULL: bool>(&mut self, excess: &mut [i64]) {
+        let mut patience = (self.reached.len() * PATIENCE_PERCENT / 100) as isize;
+        let mut active: Vec<u32> = self.reached.iter().rev().copied().collect();
+        let mut woken = Vec::new();
+        while !active.is_empty() && patience >= 0 {
+            for &node in &active {
+                if if PULL { excess[node as usize] < 0 } else { excess[node as usize] > 0 } {
+                    patience -= self.discharge::<PULL>(node, excess, &mut woken) as isize;
+                }
+            }
+            std::mem::swap(&mut active, &mut woken);
+            woken.clear();
+        }
+    }
+
+    /// The room from `to` to `from` in each pipe, in the order given.
+    pub(super) fn backward_rooms(&self) -> impl Iterator<Item = i64> {
+        self.heads.iter().map(|&head| self.ends[head as usize].room)
+    }
+
+    /// The nodes that have a path from these excesses, or to these deficits.
+    pub(super) fn joined_to(&mut self, side: Side, sources: impl Iterator<Item = u32>) -> &[u32] {
+        self.labels.fill(UNLABELLED);
+        self.reached.clear();
+        self.reached.extend(sources);
+        self.search(side, self.labels.len());
+        &self.reached
+    }
+
+    pub(super) fn lay(&mut self, pipes: impl Iterator<Item = Pipe> + Clone, nodes: usize) {
+        self.starts.clear();
+        self.starts.resize(nodes + 2, 0);
+        for pipe in pipes.clone() {
+            self.starts[pipe.from as usize + 2] += 1;
+            self.starts[pipe.to as usize + 2] += 1;
+        }
+        for node in 2..self.starts.len() {
+            self.starts[node] += self.starts[node - 1];
+        }
+        let positions = self.starts[nodes + 1] as usize;
+        // One spare entry, so that a node with no pipes still has one to fetch.
+        self.neighbours.resize(positions + 1, 0);
+        self.ends.resize(positions + 1, End::default());
+        self.labels.resize(nodes, UNLABELLED);
+        self.heads.clear();
+        for pipe in pipes {
+            let [tail, head] = [pipe.from, pipe.to].map(|node| {
+                self.starts[node as usize + 1] += 1;
+                self.starts[node as usize + 1] - 1
+            });
+            self.neighbours[tail as usize] = entry(pipe.to, pipe.forward > 0, pipe.backward > 0);
+            self.neighbours[head as usize] = entry(pipe.from, pipe.backward > 0, pipe.forward > 0);
+            self.ends[tail as usize] = End { room: pipe.forward, twin: head };
+            self.ends[head as usize] = End { room: pipe.backward, twin: tail };
+            self.heads.push(head);
+        }
+    }
+
+    #[inline]
+    fn positions(&self, node: u32) -> Range<usize> {
+        self.starts[node as usize] as usize..self.starts[node as usize + 1] as usize
+    }
+
+    /// Breadth first from the nodes in `reached`, to at most `most` unlabelled nodes in all.
+    fn search(&mut self, side: Side, most: usize) {
+        let room = if side == Side::Excess { ROOM_OUT } else { ROOM_IN };
+        let mut end = self.reached.len();
+        for &node in &self.reached {
+            self.labels[node as usize] = 0;
+        }
+        self.reached.resize(most + 1, 0);
+        let (starts, neighbours) = (&self.starts[..], &self.neighbours[..]);
+        let (labels, queue) = (&mut self.labels[..], &mut self.reached[..]);
+        let mut next = 0;
+        while next < end && end < most {
+            let batch = next..end.min(next + BATCH);
+            next = batch.end;
+            black_box(
+                queue[batch.clone()]
+                    .iter()
+                    .fold(0, |all, &node| all | neighbours[starts[node as usize] as usize]),
+            );
+            for place in batch {
+                let node = queue[place] as usize;
+                let label = labels[node] + 1;
+                for &entry in &neighbours[starts[node] as usize..starts[node + 1] as usize] {
+                    let neighbour = entry >> ROOM_BITS;
+                    let old = labels[neighbour as usize];
+                    let is_new = (entry & room != 0) & (old == UNLABELLED);
+                    labels[neighbour as usize] = select_unpredictable(is_new, label, old);
+                    queue[end] = neighbour;
+                    end += usize::from(is_new);
+                }
+            }
+        }
+        self.reached.truncate(end);
+    }
+
+    /// Pushes a node's excess to lower neighbours, raising the node when it has none. Adds those
+    /// that now have excess to `woken`, and returns a measure of the work beyond plain pushing.
+    #[inline]
+    fn discharge<const PULL: bool>(
+        &mut self,
+        node: u32,
+        excess: &mut [i64],
+        woken: &mut Vec<u32>,
+    ) -> usize {
+        let positions = self.positions(node);
+        let highest = self.reached.len() as u32;
+        let mut label = self.labels[node as usize];
+        let (sign, way) = if PULL { (-1, ROOM_IN) } else { (1, ROOM_OUT) };
+        let mut left = sign * excess[node as usize];
+        let mut work = 0;
+        'raise: while label < highest {
+            let mut lowest = highest;
+            for here in positions.clone() {
+                let neighbour = self.neighbours[here] >> ROOM_BITS;
+                let has_room = self.neighbours[here] & way != 0;
+                let other =
+                    select_unpredictable(has_room, self.labels[neighbour as usize], CUT_OFF);
+                if other >= label {
+                    lowest = lowest.min(other);
+                    continue;
+                }
+                let twin = self.ends[here].twin as usize;
+                let ((tail, from), (head, to)) = if PULL {
+                    ((twin, neighbour), (here, node))
+                } else {
+                    ((here, node), (twin, neighbour))
+                };
+                let room = self.ends[tail].room;
+                let amount = left.min(room);
+                self.ends[tail].room -= amount;
+                self.ends[head].room += amount;
+                self.neighbours[tail] = entry(to, amount < room, true);
+                self.neighbours[head] = entry(from, true, amount < room);
+                let before = sign * excess[neighbour as usize];
+                excess[neighbour as usize] += sign * amount;
+                if before <= 0 && before + amount > 0 {
+                    woken.push(neighbour);
+                }
+                left -= amount;
+                if left == 0 {
+                    work += (here - positions.start) / 64;
+                    break 'raise;
+                }
+            }
+            label = lowest + 1;
+            work += 1 + positions.len() / 4;
+        }
+        self.labels[node as usize] = label;
+        excess[node as usize] = sign * left;
+        work
+    }
+}
+
+#[inline]
+fn entry(neighbour: u32, room_out: bool, room_in: bool) -> u32 {
+    (neighbour << ROOM_BITS) | (u32::from(room_out) * ROOM_OUT) | (u32::from(room_in) * ROOM_IN)
 }
