@@ -29,6 +29,7 @@ mod engine;
 mod groups;
 mod levels;
 mod pairs;
+mod passable;
 mod peel;
 
 use cycles_model::{Certificate, Flow, Graph, Objective};

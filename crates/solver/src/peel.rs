@@ -4,12 +4,8 @@
 //! more cheaply than a search would, and leave a small core for the exact work.
 
 use crate::edges::{Edges, Link};
+use crate::passable::{PASSABLE, WORTHWHILE_FRACTION, mark_ways, number_passable, partition};
 
-const CAN_ENTER: u8 = 1;
-const CAN_LEAVE: u8 = 2;
-const PASSABLE: u8 = CAN_ENTER | CAN_LEAVE;
-/// Sweeping stops once it removes less than this fraction of the links.
-const WORTHWHILE_FRACTION: usize = 16;
 /// Marks a removed link that was full, and so has been turned round.
 const TURNED: u32 = 1 << 31;
 
@@ -30,11 +26,7 @@ impl Peeled {
         loop {
             let mut ways = vec![0u8; nodes];
             for link in &links {
-                let (forward, backward) = edges.room(link);
-                ways[link.from as usize] |=
-                    (u8::from(forward) * CAN_LEAVE) | (u8::from(backward) * CAN_ENTER);
-                ways[link.to as usize] |=
-                    (u8::from(forward) * CAN_ENTER) | (u8::from(backward) * CAN_LEAVE);
+                mark_ways(&mut ways, link.from, link.to, edges.room(link));
             }
             let mut removed = split_off_blocked(&mut links, &ways);
             for link in removed.iter_mut().filter(|link| !edges.room(link).0) {
@@ -84,41 +76,8 @@ fn split_off_blocked(links: &mut Vec<Link>, ways: &[u8]) -> Vec<Link> {
     partition(links, |link| ways[link.from as usize] & ways[link.to as usize] == PASSABLE)
 }
 
-/// Keeps the order of both parts, and does not branch on `keep`, which no predictor could guess.
-fn partition(links: &mut Vec<Link>, keep: impl Fn(&Link) -> bool) -> Vec<Link> {
-    const BLOCK: usize = 256;
-    let mut removed = Vec::with_capacity(links.len());
-    let mut kept = 0;
-    for start in (0..links.len()).step_by(BLOCK) {
-        let mut block = [Link::default(); BLOCK];
-        let mut count = 0;
-        for index in start..links.len().min(start + BLOCK) {
-            let link = links[index];
-            let stays = usize::from(keep(&link));
-            links[kept] = link;
-            block[count % BLOCK] = link;
-            kept += stays;
-            count += 1 - stays;
-        }
-        removed.extend_from_slice(&block[..count]);
-    }
-    links.truncate(kept);
-    removed
-}
-
 fn renumber(links: &mut [Link], ways: &[u8]) -> Vec<u32> {
-    let mut core = vec![0; ways.len() + 1];
-    let mut count = 0;
-    let numbers: Vec<u32> = (0..)
-        .zip(ways)
-        .map(|(node, &way)| {
-            let number = count;
-            core[count] = node;
-            count += usize::from(way == PASSABLE);
-            number as u32
-        })
-        .collect();
-    core.truncate(count);
+    let (core, numbers) = number_passable(ways);
     for link in links {
         (link.from, link.to) = (numbers[link.from as usize], numbers[link.to as usize]);
     }
