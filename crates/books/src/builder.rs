@@ -5,7 +5,7 @@ use std::fmt::Write;
 use std::sync::Arc;
 
 use cycles_model::{Amount, Obligation, Step};
-use cycles_tables::currency::{may_stand_for, minor_places};
+use cycles_tables::currency::{is_shared_sign, may_stand_for, minor_places};
 
 use crate::book::LIMIT;
 use crate::entry::Entry;
@@ -27,6 +27,15 @@ struct Label {
     written_places: u8,
 }
 
+/// What becomes of amounts that have no currency.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Currencies {
+    /// They join the only one that is named.
+    Joined,
+    /// They stay without one.
+    AsWritten,
+}
+
 #[derive(Debug, Default)]
 pub(crate) struct Builder {
     pub(crate) parties: Parties,
@@ -42,6 +51,8 @@ pub(crate) struct Builder {
     /// Each file, with the index of its first obligation.
     files: Vec<(usize, String)>,
     rows: u64,
+    /// The obligations whose copies were already looked for, in order.
+    pub(crate) matched: Vec<usize>,
 }
 
 impl Builder {
@@ -62,6 +73,11 @@ impl Builder {
     /// Counts a row that is left out, so that later rows keep their numbers.
     pub(crate) fn skip_row(&mut self) {
         self.rows += 1;
+    }
+
+    pub(crate) fn add_matched(&mut self, entries: &[Entry]) -> Result<(), Error> {
+        self.matched.extend(self.obligations.len()..self.obligations.len() + entries.len());
+        self.extend(entries)
     }
 
     pub(crate) fn extend(&mut self, entries: &[Entry]) -> Result<(), Error> {
@@ -144,7 +160,15 @@ impl Builder {
     }
 
     /// The currency that each label stands for.
-    fn resolve_labels(&self) -> Result<Vec<Option<&str>>, Error> {
+    fn resolve_labels(&self, currencies: Currencies) -> Result<Vec<Option<&str>>, Error> {
+        if currencies == Currencies::AsWritten {
+            // A sign such as $ is no code, and is worth keeping only to tell it from the others.
+            let mut codes = self.labels.iter().map(|label| label.code.as_deref());
+            let all = codes.clone();
+            let is_lone_sign = all.clone().flatten().count() == 1
+                && codes.any(|code| code.is_some_and(is_shared_sign));
+            return Ok(all.map(|code| code.filter(|_| !is_lone_sign)).collect());
+        }
         let named: BTreeSet<&str> = self.labels.iter().filter_map(|l| l.code.as_deref()).collect();
         let is_only_a_sign = |sign: &&str| named.iter().any(|code| may_stand_for(sign, code));
         let codes: Vec<&str> = named.iter().copied().filter(|code| !is_only_a_sign(code)).collect();
@@ -160,7 +184,7 @@ impl Builder {
                 return Err(self.error(
                     label.first,
                     cause,
-                    "Give its code in a column \"currency\"",
+                    "Give its code in a column \"currency\", here or in the members' list, or with --assume-currency",
                 ));
             }
             resolved.push(fitting.first().copied());
@@ -168,8 +192,8 @@ impl Builder {
         Ok(resolved)
     }
 
-    pub(crate) fn finish(mut self) -> Result<Book, Error> {
-        let resolved = self.resolve_labels()?;
+    pub(crate) fn finish(mut self, currencies: Currencies) -> Result<Book, Error> {
+        let resolved = self.resolve_labels(currencies)?;
         let mut codes = Vec::from_iter(BTreeSet::from_iter(resolved.iter().copied()));
         codes.resize(codes.len().max(1), None);
         let place_of = |code| codes.partition_point(|other| other < code);

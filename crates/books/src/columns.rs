@@ -126,7 +126,7 @@ impl Field {
 }
 
 /// Splits `Amount (EUR)`, `amount_eur` or `Betrag in €`.
-fn without_currency(heading: &str) -> (&str, Option<&'static str>) {
+pub(crate) fn without_currency(heading: &str) -> (&str, Option<&'static str>) {
     let split = heading.trim_end_matches([')', ']']).rsplit_once([' ', '(', '[', '_', '/']);
     match split.and_then(|(rest, last)| Some((rest, currency::known(last)?))) {
         Some((rest, code)) => (rest.trim_end().trim_end_matches(" in"), Some(code)),
@@ -176,6 +176,12 @@ impl Layout {
         if header.find("setoff").and(header.find("remainder")).is_some() {
             return Err(Error::new(
                 "this is the setoffs.csv of an earlier run, whose amounts are from before the set-off",
+                "Give that run's remaining.csv instead, which holds what is still owed",
+            ));
+        }
+        if header.find("otheramount").and(header.find("reason")).is_some() {
+            return Err(Error::new(
+                "this is the left-out.csv of an earlier run, which lists what must not be cleared",
                 "Give that run's remaining.csv instead, which holds what is still owed",
             ));
         }

@@ -55,6 +55,12 @@ impl Sum {
             .ok_or_else(|| Error::new(format!("{value} is above {LIMIT}"), "Check the amount"))?;
         Ok(Self { digits, places, written_places: value.places() })
     }
+
+    /// The amount, with the places that it was written with if they fit.
+    pub(crate) fn value(self) -> Decimal {
+        let value = Decimal::new(self.digits.steps().into(), self.places).expect("a sum is short");
+        value.with_places(self.written_places).unwrap_or(value)
+    }
 }
 
 /// Refuses a name or id that is too long to be one.

@@ -28,6 +28,7 @@ pub(crate) struct Plain<'t> {
     layout: &'t Layout,
     amounts: Amounts<'t>,
     dates: Dates<'t>,
+    assumed_currency: Option<Arc<str>>,
 }
 
 impl<'t> Plain<'t> {
@@ -38,17 +39,21 @@ impl<'t> Plain<'t> {
             Some(column) == layout.due || word.ends_with("date") || word.ends_with("datum")
         };
         let dated = (0..grid.header().cells().len()).filter(is_date).collect();
-        Self { grid, layout, amounts, dates: Dates::new(grid, dated, options.tables.date_order) }
+        let dates = Dates::new(grid, dated, options.tables.date_order);
+        let assumed_currency = options.currency.as_deref().map(|code| currency::code(code).into());
+        Self { grid, layout, amounts, dates, assumed_currency }
     }
 
-    /// Adds all rows. Parties are numbered by one thread, in row order, while the others parse on.
-    pub(crate) fn add_to(&self, builder: &mut Builder) -> Result<(), Error> {
-        builder.start_file(self.grid.name(), self.grid.count_lines());
+    /// Visits all rows in order on one thread, while the others parse on.
+    pub(crate) fn each_chunk(
+        &self,
+        mut visit: impl FnMut(Chunk<'t>) -> Result<(), Error> + Send,
+    ) -> Result<(), Error> {
         let chunks = self.grid.chunks();
         let mut parsed: Vec<Result<Chunk, Error>> = Vec::new();
         for wave in chunks.chunks(8 * rayon::current_num_threads().min(4)).chain([&[][..]]) {
             let (added, next) = rayon::join(
-                || parsed.into_iter().try_for_each(|chunk| add(builder, chunk?)),
+                || parsed.into_iter().try_for_each(|chunk| visit(chunk?)),
                 || wave.par_iter().with_max_len(1).map(|rows| self.parse(rows.clone())).collect(),
             );
             added?;
@@ -93,6 +98,7 @@ impl<'t> Plain<'t> {
         let figure =
             self.amounts.read(row, layout.amount, currency_cell)?.ok_or_else(|| lacks("amount"))?;
         let currency = chunk.currency(currency_cell, figure.currency, layout.heading_currency)?;
+        let currency = currency.or_else(|| self.assumed_currency.clone());
         let due = self.dates.read(row, layout.due)?;
         let (mut debtor, mut creditor) = (Name::new(debtor), Name::new(creditor));
         if figure.value.is_negative() {
@@ -152,6 +158,23 @@ pub(crate) fn check_party(name: &str) -> Result<(), Error> {
 }
 
 impl Chunk<'_> {
+    /// Keeps the entries that pass, and puts the others' notes in their places.
+    pub(crate) fn retain(&mut self, mut check: impl FnMut(&mut Entry) -> Result<(), Option<Note>>) {
+        let mut earlier = std::mem::take(&mut self.notes).into_iter().peekable();
+        let (mut seen, mut kept) = (0, 0);
+        self.entries.retain_mut(|entry| {
+            while let Some((_, note)) = earlier.next_if(|(before, _)| *before == seen) {
+                self.notes.push((kept, note));
+            }
+            seen += 1;
+            let passes =
+                check(entry).map_err(|note| self.notes.extend(note.map(|n| (kept, n)))).is_ok();
+            kept += usize::from(passes);
+            passes
+        });
+        self.notes.extend(earlier.map(|(_, note)| (kept, note)));
+    }
+
     /// The one currency that a row's cell, its amount's sign and that column's heading name.
     #[inline]
     fn currency(
@@ -201,7 +224,7 @@ pub(crate) fn currency_code(written: &str) -> Result<String, Error> {
     Ok(code)
 }
 
-fn add(builder: &mut Builder, chunk: Chunk) -> Result<(), Error> {
+pub(crate) fn add(builder: &mut Builder, chunk: Chunk) -> Result<(), Error> {
     let mut added = 0;
     for (before, note) in chunk.notes {
         builder.extend(&chunk.entries[added..before])?;

@@ -2,29 +2,71 @@
 
 use std::path::Path;
 
-use cycles_tables::{Source, Table};
-
-use crate::builder::Builder;
-use crate::columns::{self, Layout};
-use crate::plain::Plain;
-use crate::sheet::{Needs, Sheet};
+use crate::builder::{Builder, Currencies};
+use crate::inputs::{self, Input};
+use crate::matching::{self, Matcher};
+use crate::plain::{self, Chunk, Plain};
 use crate::{Book, Error, Options, repeats};
 
-/// Reads every obligation in these files, in order. `-` is standard input.
+/// Reads every obligation in these files, folders and archives, in order. `-` is standard input.
+///
+/// Amounts with no currency join the only one that is named, and are refused among several.
 pub fn read(inputs: &[impl AsRef<Path>], options: &Options) -> Result<Book, Error> {
+    gather(&Vec::from_iter(inputs.iter().map(AsRef::as_ref)), options)?.finish(Currencies::Joined)
+}
+
+/// As [`read`], for listing and not for clearing: amounts with no currency stay without one.
+pub fn import(inputs: &[impl AsRef<Path>], options: &Options) -> Result<Book, Error> {
+    gather(&Vec::from_iter(inputs.iter().map(AsRef::as_ref)), options)?
+        .finish(Currencies::AsWritten)
+}
+
+fn gather(paths: &[&Path], options: &Options) -> Result<Builder, Error> {
+    let mut inputs = inputs::load(paths, options)?;
     let mut builder = Builder::default();
-    let needs = Needs {
-        missing: &|header| columns::missing(header, &options.columns),
-        example: "id,debtor,creditor,amount",
-        can_be_mapped: true,
-    };
-    for input in inputs {
-        let tables = Table::decode(Source::open(input.as_ref())?, &options.tables)?;
-        let Sheet { table, header } = needs.require(tables, &mut builder.notes)?;
-        let layout = Layout::new(&header, &options.columns)
-            .map_err(|error| error.in_file(table.name()).at_line(header.line()))?;
-        Plain::new(&table.grid(header), &layout, options).add_to(&mut builder)?;
+    builder.notes.extend(options.members.iter().flat_map(|members| members.notes().to_vec()));
+    let mut matcher = Matcher::new(&mut inputs, options);
+    matcher.deduct_earlier_rounds()?;
+    if matcher.has_records() {
+        for (at, input) in inputs.iter().enumerate() {
+            each_chunk(input, options, |_, chunk| {
+                matcher.take_copies(at, &chunk);
+                Ok(())
+            })?;
+        }
+    }
+    let mut outcomes = matcher.settle()?.into_iter().peekable();
+    for (at, mut input) in inputs.into_iter().enumerate() {
+        builder.notes.append(&mut input.notes);
+        let mut is_started = false;
+        each_chunk(&input, options, |lines, mut chunk| {
+            if !std::mem::replace(&mut is_started, true) {
+                builder.start_file(&input.name, lines);
+            }
+            matcher.screen(at, &mut chunk);
+            plain::add(&mut builder, chunk)
+        })?;
+        while let Some(outcome) = outcomes.next_if(|outcome| outcome.input == at) {
+            builder.start_file(&input.name, 0);
+            builder.add_matched(&outcome.entries)?;
+            builder.notes.extend(outcome.notes);
+        }
     }
     repeats::warn_of_repeated_ids(&mut builder);
-    builder.finish()
+    builder.notes.extend(matching::likely_matches(&builder.parties, &matcher));
+    builder.notes.extend(matcher.strangers(&builder.parties));
+    builder.notes.sort_by_key(|note| note.kind);
+    Ok(builder)
+}
+
+/// Visits the rows of a plain table in order, with the number of its lines.
+fn each_chunk(
+    input: &Input,
+    options: &Options,
+    mut visit: impl FnMut(usize, Chunk) -> Result<(), Error> + Send,
+) -> Result<(), Error> {
+    let Some((sheet, layout)) = input.plain.as_deref() else { return Ok(()) };
+    let grid = sheet.table.grid(sheet.header.clone());
+    let lines = grid.count_lines();
+    Plain::new(&grid, layout, options).each_chunk(|chunk| visit(lines, chunk))
 }

@@ -11,6 +11,8 @@ const MAX_WARNINGS: usize = 1000;
 
 pub(crate) fn warn_of_repeated_ids(builder: &mut Builder) {
     let mut repeats = repeats(builder);
+    let is_matched = |index: usize| builder.matched.binary_search(&index).is_ok();
+    repeats.retain(|repeat| !is_matched(repeat.earlier) && !is_matched(repeat.later));
     // Rows that are the same throughout are the likeliest mistakes, so they come first.
     repeats.sort_unstable_by_key(|repeat| (!repeat.is_copy, repeat.later));
     let warn = |&Repeat { earlier, later, is_copy }: &Repeat| {

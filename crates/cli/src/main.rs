@@ -3,6 +3,7 @@
 mod clear;
 mod curve;
 mod explain;
+mod import;
 mod input;
 mod json;
 mod layout;
@@ -42,6 +43,7 @@ struct Cli {
 #[derive(Subcommand)]
 enum Command {
     Clear(clear::Args),
+    Import(import::Args),
     Verify(verify::Args),
     Explain(explain::Args),
     Curve(curve::Args),
@@ -64,6 +66,7 @@ fn run(cli: Cli) -> anyhow::Result<()> {
     }
     match cli.command {
         Command::Clear(args) => clear::run(args),
+        Command::Import(args) => import::run(args),
         Command::Verify(args) => verify::run(args),
         Command::Explain(args) => explain::run(args),
         Command::Curve(args) => curve::run(args),

@@ -57,6 +57,11 @@ pub fn code(text: &str) -> String {
     }
 }
 
+/// Whether it is a sign that several currencies share, such as `$`.
+pub fn is_shared_sign(code: &str) -> bool {
+    SHARED_SIGNS.iter().any(|(shared, _)| *shared == code)
+}
+
 /// Whether `sign` is one that several currencies share, `code` among them.
 pub fn may_stand_for(sign: &str, code: &str) -> bool {
     SHARED_SIGNS

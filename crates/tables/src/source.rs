@@ -67,6 +67,11 @@ impl Source {
         &self.name
     }
 
+    /// What may be unpacked from it, if it is an archive.
+    pub fn budget(&self) -> Budget {
+        Budget::for_packed(self.bytes.len())
+    }
+
     /// Its content.
     pub fn bytes(&self) -> &[u8] {
         &self.bytes

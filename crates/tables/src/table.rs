@@ -49,7 +49,9 @@ impl Header {
 
     /// The column of the first of these space-separated keywords that it has.
     pub fn find(&self, keywords: &str) -> Option<usize> {
-        keywords.split(' ').find_map(|wanted| self.keywords.iter().position(|word| word == wanted))
+        keywords
+            .split_whitespace()
+            .find_map(|wanted| self.keywords.iter().position(|word| word == wanted))
     }
 }
 

@@ -4,6 +4,7 @@ mod clear;
 mod curve;
 mod explain;
 mod folder;
+mod import;
 mod liquidity;
 mod networks;
 mod score;

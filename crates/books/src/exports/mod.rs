@@ -1,0 +1,236 @@
+//! One firm's open payables and receivables, as accounting programs export them.
+
+mod items;
+mod layout;
+mod owner;
+mod profiles;
+mod words;
+
+use std::path::Path;
+
+use cycles_model::Decimal;
+use cycles_tables::currency::is_shared_sign;
+use cycles_tables::{Table, quoted};
+use foldhash::HashMap;
+
+use crate::inputs::Input;
+use crate::record::{Mention, Record, Witness};
+use crate::{Error, Note, NoteKind, Options, likeness};
+use items::{Item, Reader};
+use layout::Layout;
+use profiles::{Program, Signs};
+use words::Status;
+
+/// The records of a table that is an export, with the notes on it. `path` may name its owner.
+pub(crate) fn read(table: &Table, path: &Path, options: &Options) -> Result<Option<Input>, Error> {
+    let recognised = table.headers().find_map(|header| Some((Layout::recognise(&header)?, header)));
+    let Some((layout, header)) = recognised else { return Ok(None) };
+    let (grid, name) = (table.grid(header), table.name());
+    let warning = |reason: String| Note::new(NoteKind::Warning, name, None, reason);
+    let mut notes = Vec::from_iter(table.warning().map(|text| warning(text.into())));
+    let titles = grid.titles();
+    let (given, titled) = (owner::given(path, options), owner::in_title(&titles));
+    let owner = given.or(titled).ok_or_else(|| {
+        let cause = "this is an export of one firm's books, and does not say whose";
+        let mend = "Name the firm with --owner NAME. For several firms, give --owner-of PATH=NAME \
+            for each, or --members FILE and a folder named after each member";
+        Error::new(cause, mend).in_file(name)
+    })?;
+    let member = |name| options.members.as_ref().and_then(|members| members.find(name));
+    if let Some(titled) = titled
+        && likeness::loose(titled) != likeness::loose(owner)
+        && (member(titled).is_none() || member(titled) != member(owner))
+    {
+        notes.push(warning(format!(
+            "it is read as the books of {}, though its title says {}",
+            quoted(owner),
+            quoted(titled)
+        )));
+    }
+    let items = Reader::new(&grid, &layout, &options.tables).read(&mut notes)?;
+    let mut sides = items.iter().filter_map(|item| item.kind.side);
+    let side = layout.side.or_else(|| {
+        titles
+            .iter()
+            .flatten()
+            .filter(|line| Some(&***line) != titled)
+            .find_map(|line| words::side(line))
+    });
+    let side = side.or_else(|| sides.next().filter(|first| sides.all(|side| side == *first)));
+    let export = Export {
+        program: layout.program,
+        owner,
+        side: side.or_else(|| words::side(&path.file_name()?.to_string_lossy())),
+        currency: member(owner)
+            .and_then(|member| member.currency.as_deref())
+            .or((layout.program == Program::Datev).then_some("EUR")),
+    };
+    let records = export.records(&items).map_err(|error| error.in_file(name))?;
+    Ok(Some(Input { name: name.into(), plain: None, records, notes, is_understood: true }))
+}
+
+/// Why an export that is not a list of open items will not do, if these tables are one.
+pub(crate) fn refusal(tables: &[Table]) -> Option<Error> {
+    tables.iter().find_map(|table| {
+        let (cause, mend) = table.headers().find_map(|header| {
+            let has = |list| header.find(list).is_some();
+            if has("umsatzohnesollhabenkz") {
+                Some((
+                    "this is a DATEV batch of postings, which has neither names nor open amounts",
+                    "Export the list of open items (OPOS-Liste) instead",
+                ))
+            } else {
+                (has("current") && has("older 91andover 90") && has("total")).then_some((
+                    "this is an ageing summary, which has no single invoices",
+                    "Export the detail report instead",
+                ))
+            }
+        })?;
+        Some(Error::new(cause, mend).in_file(table.name()))
+    })
+}
+
+/// What holds for all items of an export, unless they say otherwise.
+struct Export<'a> {
+    program: Program,
+    owner: &'a str,
+    side: Option<Witness>,
+    currency: Option<&'a str>,
+}
+
+impl Export<'_> {
+    fn records(&self, items: &[Item]) -> Result<Vec<Record>, Error> {
+        let mut records =
+            items.iter().map(|item| self.record(item)).collect::<Result<Vec<_>, _>>()?;
+        let is_netted = net(items, &mut records)?;
+        let mut counts: HashMap<_, usize> = HashMap::default();
+        for (record, item) in records.iter_mut().zip(items) {
+            // Each side numbers a payment on account in its own way, so the amount has to serve.
+            let is_loose =
+                item.kind.is_payment && record.amount.is_negative() || record.key.is_empty();
+            if is_loose && record.barred.is_none() {
+                let amount = record.amount.trimmed(0).to_string();
+                let count = counts.entry((&item.party, &item.account, amount.clone())).or_default();
+                *count += 1;
+                record.key = format!("{amount} {count}");
+            }
+        }
+        Ok(records
+            .into_iter()
+            .zip(is_netted)
+            .filter(|(_, is_netted)| !is_netted)
+            .map(|(record, _)| record)
+            .collect())
+    }
+
+    fn record(&self, item: &Item) -> Result<Record, Error> {
+        let money = &item.money;
+        let by_sign =
+            if money.amount.is_negative() { Witness::Payables } else { Witness::Receivables };
+        let side =
+            item.kind.side.or(self.side).or((money.signs == Signs::Ledger).then_some(by_sign));
+        let side = side.ok_or_else(|| {
+            let cause = "nothing says whether this is owed to a supplier or by a customer";
+            let mend =
+                "Export it with its type, or rename the column of names to Supplier or Customer";
+            Error::new(cause, mend).at_line(item.line)
+        })?;
+        let amount = match (money.signs, item.kind.is_credit) {
+            // Some exports leave the sign to the type.
+            (Signs::Natural, Some(true)) if self.program != Program::QuickBooks => {
+                -money.amount.abs()
+            }
+            (Signs::Natural, Some(false)) if self.program == Program::Odoo => money.amount.abs(),
+            (Signs::Ledger, _) if side == Witness::Payables => -money.amount,
+            _ => money.amount,
+        };
+        // Another firm's books use the same account numbers for other parties.
+        let party = match &*item.party {
+            "" => Mention::named(&format!("{} at {}", item.account, self.owner)),
+            name => Mention::named(name),
+        };
+        let mut parties =
+            [Mention { vat_id: item.vat_id.clone(), ..party }, Mention::named(self.owner)];
+        if side == Witness::Receivables {
+            parties.reverse();
+        }
+        let has_reference = !item.reference.is_empty()
+            && (side == Witness::Payables || self.program == Program::Sap);
+        let mut record = Record {
+            amount,
+            currency: money
+                .currency
+                .clone()
+                .filter(|code| !is_shared_sign(code))
+                .or(self.currency.map(String::from))
+                .or(money.currency.clone()),
+            issued: item.issued,
+            due: item.due,
+            line: Some(item.line),
+            ..Record::new(side, if has_reference { &item.reference } else { &item.number }, parties)
+        };
+        match &item.status {
+            Some((Status::Closed, word)) => {
+                (record.amount, record.closed) =
+                    (Decimal::ZERO, Some(format!("it is marked {}", quoted(word))));
+            }
+            Some((Status::Draft, word)) => {
+                record.key.clear();
+                record.barred =
+                    Some(format!("it is marked {}, and not yet in the books", quoted(word)));
+            }
+            None if money.is_converted => {
+                record.barred = Some(
+                    "it is part paid, and the export lacks what is open in the invoice's own currency".into(),
+                );
+            }
+            None => {}
+        }
+        Ok(record)
+    }
+}
+
+/// Takes part payments and credits off the invoices that they name. Returns which were taken off.
+fn net(items: &[Item], records: &mut [Record]) -> Result<Vec<bool>, Error> {
+    let account = |at: usize, number: &str| {
+        let (item, record) = (&items[at], &records[at]);
+        (&item.party, record.witness, record.currency.clone(), crate::record::number_key(number))
+    };
+    let mut invoices: HashMap<_, Vec<usize>> = HashMap::default();
+    let counts = |at: &usize| records[*at].barred.is_none() && !records[*at].key.is_empty();
+    for at in (0..records.len()).filter(counts).filter(|&at| records[at].amount > Decimal::ZERO) {
+        for number in [&records[at].number, &items[at].number] {
+            let alike = invoices.entry(account(at, number)).or_default();
+            if alike.last().is_none_or(|&last| records[last].year() != records[at].year()) {
+                alike.push(at);
+            }
+        }
+    }
+    let credits = (0..records.len())
+        .filter(|&at| records[at].barred.is_none() && records[at].amount.is_negative());
+    let targets: Vec<(usize, usize)> = credits
+        .filter_map(|at| {
+            let numbers = [&items[at].applies_to, &records[at].number];
+            let alike = numbers
+                .iter()
+                .filter(|number| !number.is_empty())
+                .find_map(|number| invoices.get(&account(at, number)))?;
+            let earlier =
+                alike.iter().filter(|&&other| records[other].year() <= records[at].year());
+            earlier
+                .max_by_key(|&&other| records[other].year())
+                .or(alike.first())
+                .map(|&invoice| (at, invoice))
+        })
+        .collect();
+    let mut is_netted = vec![false; records.len()];
+    for (credit, invoice) in targets {
+        records[invoice].amount =
+            records[invoice].amount.checked_add(records[credit].amount).ok_or_else(|| {
+                Error::new("the amounts have too many digits", "Check them")
+                    .at_line(items[credit].line)
+            })?;
+        is_netted[credit] = true;
+    }
+    Ok(is_netted)
+}

@@ -1,0 +1,11 @@
+//! The readers, on files as their users have them.
+
+mod exports;
+mod folders;
+mod liquidity;
+mod matching;
+mod members;
+mod plain;
+mod properties;
+mod support;
+mod workbooks;

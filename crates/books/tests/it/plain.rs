@@ -1,0 +1,117 @@
+//! Plain tables, as people save them and as they get them wrong.
+
+use cycles_tables::{DateOrder, DecimalMark};
+
+use crate::support::{Desk, assert_notes, assert_refused, read, rows};
+
+const HEADER: &str = "id,debtor,creditor,amount,due\n";
+
+#[test]
+fn titles_totals_and_other_headings_change_nothing() {
+    let book = read(
+        "Open invoices;;;;\n\nFällig am;Betrag (EUR);SUPPLIER;Buyer;Invoice No.\n\
+         31.12.2026;1.234,50;Bolt;Acme;A1\n;;;;\n1. Feb 2027;(7,-);Acme;Total SA;A2\n;1.227,50;;;Summe\n",
+    );
+    let book = book.unwrap();
+    assert_eq!(
+        rows(&book),
+        ["A1,Acme,Bolt,1234.50,EUR,2026-12-31", "A2,Acme,Total SA,7.00,EUR,2027-02-01"]
+    );
+    assert_notes(book.notes(), &["line 7: left out"]);
+}
+
+#[test]
+fn a_heading_can_be_mapped() {
+    let (mut desk, table) = (Desk::new(), "Wer,Wem,amount\nAcme,Bolt,5");
+    assert_refused(desk.read_one(table), &["debtor or creditor", "--column debtor=HEADING"]);
+    desk.options.columns = ["debtor=wer", "creditor=Wem"].map(|text| text.parse().unwrap()).into();
+    assert_eq!(rows(&desk.read_one(table).unwrap()), ["1,Acme,Bolt,5"]);
+}
+
+#[test]
+fn names_that_differ_in_case_spacing_or_form_are_one_party() {
+    let book = read(
+        "debtor,creditor,amount\nCafé Straße,B,1\nB,CAFE\u{301}\u{a0} STRASSE ,2\n'=SUM(A1),B,3",
+    );
+    assert_eq!(rows(&book.unwrap()), ["1,Café Straße,B,1", "2,B,Café Straße,2", "3,=SUM(A1),B,3"]);
+}
+
+#[test]
+fn what_is_ambiguous_is_settled_by_its_column_or_a_flag_or_refused() {
+    let first = |desk: &Desk, more| {
+        desk.read_one(format!("{HEADER}1,A,B,1.234,03/04/2026\n{more}"))
+            .map(|book| rows(&book).remove(0))
+    };
+    let mut desk = Desk::new();
+    assert_eq!(first(&desk, "2,A,B,5.5,13/04/2026").unwrap(), "1,A,B,1.234,,2026-04-03");
+    assert_eq!(first(&desk, "2,A,B,\"5,5\",04/13/2026").unwrap(), "1,A,B,1234.0,,2026-03-04");
+    assert_refused(first(&desk, ""), &["in.csv, line 2", "1234 or 1.234", "--decimal-mark"]);
+    desk.options.tables.decimal_mark = Some(DecimalMark::Comma);
+    assert_refused(first(&desk, ""), &["2026-04-03 or 2026-03-04", "--date-order"]);
+    desk.options.tables.date_order = Some(DateOrder::MonthFirst);
+    assert_eq!(first(&desk, "").unwrap(), "1,A,B,1234,,2026-03-04");
+}
+
+#[test]
+fn self_debts_and_zeros_are_listed_and_repeated_ids_count() {
+    let book = read(format!("{HEADER}1,A,a,5\n2,A,B,0.00\n3,A,B,-4\n3,A,B,-4\n")).unwrap();
+    assert_eq!(rows(&book), ["3,B,A,4", "3,B,A,4"]);
+    assert_notes(book.notes(), &["repeated from line 4", "owes it to itself", "zero"]);
+}
+
+#[test]
+fn each_currency_has_its_own_step() {
+    let book = read(
+        "debtor,creditor,amount,currency\nA,B,1200.0000,eur\nA,B,7.00,JPY\nA,B,€3,\nA,B,0.00000001,BTC",
+    );
+    assert_eq!(
+        rows(&book.unwrap()),
+        ["1,A,B,1200.00,EUR", "2,A,B,7,JPY", "3,A,B,3.00,EUR", "4,A,B,0.00000001,BTC"]
+    );
+    assert_refused(
+        read("debtor,creditor,amount\nA,B,€1\nA,B,£1\nA,B,1"),
+        &["line 4", "no currency"],
+    );
+}
+
+#[test]
+fn bad_rows_are_refused_with_their_line_and_cause() {
+    let long = format!("2,{},B,5", "x".repeat(1001));
+    for (row, says) in [
+        ("2,,B,5", "no debtor"),
+        ("2,A,B,", "no amount"),
+        ("2,A,B,five", "not a number"),
+        ("2,A,B,NaN", "not a number"),
+        ("2,A,B,\"1,5\"", "another decimal mark"),
+        ("2,A,B,5,2026-02-30", "not a date"),
+        ("2,A, Inc.,B,5,2026-01-01", "6 cells"),
+        ("2,\"A,B,5", "none closes it"),
+        ("2,#N/A,B,5", "spreadsheet's error"),
+        ("2,A,B,3000000000000000000", "limit"),
+        ("2,A,B,200000000000000000", "limit"),
+        ("2,A,B,0.0000000000000000001", "18 decimal places"),
+        (&long, "1,000 bytes"),
+    ] {
+        assert_refused(read(format!("{HEADER}1,A,B,1.5\n{row}\n")), &["in.csv, line 3", says]);
+    }
+    assert_refused(read(""), &["empty"]);
+    assert_refused(read("id,debtor,creditor,amount,set_off,remainder\n"), &["remaining.csv"]);
+    assert_refused(read("kind,id,debtor,creditor,amount,other_amount,reason\n"), &["left-out.csv"]);
+    assert_refused(read("buyer,payer,creditor,amount\n"), &["both \"buyer\" and \"payer\""]);
+}
+
+#[test]
+fn amounts_reach_the_stated_limit() {
+    let book =
+        read(format!("{HEADER}1,A,B,1000000000000000000\n2,B,A,1000000000000000000")).unwrap();
+    assert_eq!(book.currencies()[0].total(), cycles_model::Amount::MAX);
+}
+
+#[test]
+fn a_legacy_code_page_is_inferred_with_a_warning_or_can_be_named() {
+    let text = "debtor,creditor,amount\nŽelezarna Štore,Čevljarstvo Kovačič,5";
+    let (bytes, mut desk) = (encoding_rs::WINDOWS_1250.encode(text).0, Desk::new());
+    assert_notes(desk.read_one(&bytes).unwrap().notes(), &["--encoding"]);
+    desk.options.tables.encoding = "cp1250".parse().ok();
+    assert_eq!(rows(&desk.read_one(&bytes).unwrap()), rows(&read(text).unwrap()));
+}
