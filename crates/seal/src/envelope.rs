@@ -1,0 +1,232 @@
+//! Openings encrypted to the enclave, or to their owner.
+//!
+//! One HPKE encapsulation (X25519, HKDF-SHA256) exports the key for a whole batch or epoch. Each
+//! opening is encrypted with XChaCha20-Poly1305, under a nonce taken from its commitment, so that
+//! any one opens without the others.
+
+use std::fmt;
+
+use chacha20poly1305::{AeadInOut, KeyInit, XChaCha20Poly1305};
+use hpke::aead::ExportOnlyAead;
+use hpke::kdf::HkdfSha256;
+use hpke::kem::X25519HkdfSha256;
+use hpke::{Deserializable, Kem, OpModeR, OpModeS, Serializable};
+use serde::{Deserialize, Serialize};
+use zeroize::Zeroizing;
+
+use crate::encoding::Bytes;
+use crate::keys::entropy;
+use crate::{Commitment, Record, SealError};
+
+type Suite = X25519HkdfSha256;
+
+const INFO: &[u8] = b"cycles 1 envelope";
+const PLAIN_BYTES: usize = 1 + Record::BYTES;
+/// No point is encapsulated as zeros, so they mark an envelope that is not encrypted.
+const IN_CLEAR: Bytes<32> = Bytes([0; 32]);
+
+/// A [`Secrecy`] and a record, with an authentication tag.
+pub(crate) type Ciphertext = Bytes<{ PLAIN_BYTES + 16 }>;
+
+/// Who knows a record's opening, which tells the enclave whether to send notices under its key.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[non_exhaustive]
+pub enum Secrecy {
+    /// Only its parties and the enclave.
+    Sealed,
+    /// Everyone: it is a contract's, whose notices are public too.
+    Public,
+    /// Everyone, but it stands for a user whose notices are private.
+    Standing,
+}
+
+/// A record's opening, for the enclave.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Envelope {
+    encapsulation: Bytes<32>,
+    body: Ciphertext,
+}
+
+/// What the chain holds of a live record. All are of one size.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Live {
+    /// Binds the record, and is what proofs speak of.
+    pub commitment: Commitment,
+    /// Nothing proves that it opens. If it does not, the record goes dormant.
+    pub envelope: Envelope,
+}
+
+impl Live {
+    /// A record that the ledger ascertains itself, with its opening in clear.
+    pub fn in_clear(record: &Record, secrecy: Secrecy) -> Self {
+        let envelope = Envelope { encapsulation: IN_CLEAR, body: plaintext(record, secrecy) };
+        Self { commitment: record.commitment(), envelope }
+    }
+
+    /// The record, if its opening is in clear.
+    pub fn read_clear(&self) -> Option<(Record, Secrecy)> {
+        (self.envelope.encapsulation == IN_CLEAR)
+            .then(|| parse(&self.envelope.body.0[..PLAIN_BYTES], &self.commitment))?
+    }
+}
+
+/// The key that opens an epoch's envelopes.
+pub struct EnclaveKey {
+    seed: Zeroizing<[u8; 32]>,
+    private: <Suite as Kem>::PrivateKey,
+    public: EnclavePublicKey,
+}
+
+/// The key to which intents are sealed.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct EnclavePublicKey(pub [u8; 32]);
+
+impl EnclaveKey {
+    /// A new key, from the operating system's randomness.
+    pub fn generate() -> Self {
+        Self::from_seed(&entropy())
+    }
+
+    /// The key of a secret seed.
+    pub fn from_seed(seed: &[u8; 32]) -> Self {
+        let (private, public) = Suite::derive_keypair(seed);
+        let public = EnclavePublicKey(public.to_bytes().into());
+        Self { seed: Zeroizing::new(*seed), private, public }
+    }
+
+    /// Its seed, for a backup enclave.
+    pub fn expose(&self) -> &[u8; 32] {
+        &self.seed
+    }
+
+    /// Its public half.
+    pub const fn public(&self) -> EnclavePublicKey {
+        self.public
+    }
+
+    /// Opens envelopes, fastest when those that were sealed together come together.
+    pub const fn opener(&self) -> Opener<'_> {
+        Opener { key: self, recent: Vec::new() }
+    }
+
+    fn cipher(&self, encapsulation: &Bytes<32>) -> Option<XChaCha20Poly1305> {
+        let point = Deserializable::from_bytes(&encapsulation.0).ok()?;
+        let context = hpke::setup_receiver::<ExportOnlyAead, HkdfSha256, Suite>(
+            &OpModeR::Base,
+            &self.private,
+            &point,
+            INFO,
+        );
+        let mut key = Zeroizing::new([0; 32]);
+        context.ok()?.export(INFO, &mut *key).ok()?;
+        Some(cipher(&key))
+    }
+}
+
+impl fmt::Debug for EnclaveKey {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("EnclaveKey(<secret>)")
+    }
+}
+
+/// Opens envelopes with an enclave's key.
+pub struct Opener<'key> {
+    key: &'key EnclaveKey,
+    recent: Vec<(Bytes<32>, Option<XChaCha20Poly1305>)>,
+}
+
+impl Opener<'_> {
+    /// Enough for the carried records to stay known among the batches between them.
+    const REMEMBERED: usize = 8;
+
+    /// The record, if the envelope opens and holds the commitment's opening.
+    pub fn open(&mut self, live: &Live) -> Option<(Record, Secrecy)> {
+        let Envelope { encapsulation, body } = &live.envelope;
+        if *encapsulation == IN_CLEAR {
+            return live.read_clear();
+        }
+        let known = self.recent.iter().position(|(seen, _)| seen == encapsulation);
+        let place = known.unwrap_or_else(|| {
+            self.recent.truncate(Self::REMEMBERED - 1);
+            self.recent.push((*encapsulation, self.key.cipher(encapsulation)));
+            self.recent.len() - 1
+        });
+        self.recent[..=place].rotate_right(1);
+        decrypt(self.recent[0].1.as_ref()?, body, &live.commitment)
+    }
+}
+
+/// Seals any number of records under one encapsulation, which shows that they were sealed together.
+pub struct Sealer {
+    encapsulation: Bytes<32>,
+    cipher: XChaCha20Poly1305,
+}
+
+impl Sealer {
+    /// A fresh encapsulation to this enclave.
+    pub fn new(enclave: EnclavePublicKey) -> Result<Self, SealError> {
+        let point = Deserializable::from_bytes(&enclave.0).map_err(|_| SealError::EnclaveKey)?;
+        let (encapsulation, context) =
+            hpke::setup_sender::<ExportOnlyAead, HkdfSha256, Suite>(&OpModeS::Base, &point, INFO)
+                .map_err(|_| SealError::EnclaveKey)?;
+        let mut key = Zeroizing::new([0; 32]);
+        context.export(INFO, &mut *key).map_err(|_| SealError::EnclaveKey)?;
+        Ok(Self { encapsulation: Bytes(encapsulation.to_bytes().into()), cipher: cipher(&key) })
+    }
+
+    /// The record's commitment and envelope.
+    pub fn seal(&self, record: &Record, secrecy: Secrecy) -> Live {
+        let commitment = record.commitment();
+        let body = encrypt(&self.cipher, record, secrecy, &commitment);
+        Live { commitment, envelope: Envelope { encapsulation: self.encapsulation, body } }
+    }
+}
+
+pub(crate) fn cipher(key: &[u8; 32]) -> XChaCha20Poly1305 {
+    XChaCha20Poly1305::new(key.into())
+}
+
+pub(crate) fn encrypt(
+    cipher: &XChaCha20Poly1305,
+    record: &Record,
+    secrecy: Secrecy,
+    commitment: &Commitment,
+) -> Ciphertext {
+    let mut body = plaintext(record, secrecy);
+    let (text, tag) = body.0.split_at_mut(PLAIN_BYTES);
+    let bound = commitment.0.to_bytes();
+    let sealed = cipher.encrypt_inout_detached(&nonce(&bound).into(), &bound, text.into());
+    tag.copy_from_slice(&sealed.expect("a record is far shorter than the cipher's limit"));
+    body
+}
+
+pub(crate) fn decrypt(
+    cipher: &XChaCha20Poly1305,
+    body: &Ciphertext,
+    commitment: &Commitment,
+) -> Option<(Record, Secrecy)> {
+    let mut body = Zeroizing::new(body.0);
+    let (text, tag) = body.split_last_chunk_mut::<16>()?;
+    let bound = commitment.0.to_bytes();
+    let nonce = nonce(&bound).into();
+    cipher.decrypt_inout_detached(&nonce, &bound, (&mut *text).into(), &(*tag).into()).ok()?;
+    parse(text, commitment)
+}
+
+fn nonce(commitment: &[u8]) -> [u8; 24] {
+    std::array::from_fn(|index| commitment[index])
+}
+
+fn plaintext(record: &Record, secrecy: Secrecy) -> Ciphertext {
+    let mut body = [0; PLAIN_BYTES + 16];
+    body[0] = secrecy as u8;
+    body[1..PLAIN_BYTES].copy_from_slice(&record.to_bytes());
+    Bytes(body)
+}
+
+fn parse(text: &[u8], commitment: &Commitment) -> Option<(Record, Secrecy)> {
+    let secrecy =
+        *[Secrecy::Sealed, Secrecy::Public, Secrecy::Standing].get(usize::from(text[0]))?;
+    let record = Record::from_bytes(&text[1..])?;
+    (record.commitment() == *commitment).then_some((record, secrecy))
+}
