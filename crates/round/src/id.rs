@@ -5,9 +5,10 @@
 //! within a version of the format.
 
 use std::fmt;
+use std::hint::black_box;
 
 use cycles_books::Parties;
-use cycles_model::{Amount, Date, Decimal, Intent, PartyId, Rate, TiePolicy};
+use cycles_model::{Amount, Date, Decimal, Intent, Obligation, PartyId, Rate, TiePolicy};
 use cycles_tables::text::tidy;
 
 use crate::{LeftOut, Round};
@@ -28,6 +29,10 @@ impl RoundId {
         digest.terms(round);
         digest.number(epoch.row_count() as u128);
         for (row, set_off) in round.flow.obligations.iter().enumerate() {
+            if row.is_multiple_of(Digest::BATCH_ROWS) {
+                let batch = (row..epoch.row_count()).take(Digest::BATCH_ROWS);
+                digest.warm(batch.map(|row| epoch.debt(row).0));
+            }
             let (debt, currency) = epoch.debt(row);
             digest.text(epoch.ids.get(row));
             digest.party(debt.debtor);
@@ -86,6 +91,7 @@ struct Digest<'a> {
 
 impl<'a> Digest<'a> {
     const BLOCK_BYTES: usize = 1 << 16;
+    const BATCH_ROWS: usize = 256;
 
     fn new(purpose: &str, parties: &'a Parties) -> Self {
         let hasher = blake3::Hasher::new_derive_key(purpose);
@@ -123,6 +129,12 @@ impl<'a> Digest<'a> {
 
     fn decimal(&mut self, decimal: Option<Decimal>) {
         self.text(&decimal.map(|decimal| decimal.trimmed(0).to_string()).unwrap_or_default());
+    }
+
+    /// Touches the places of these debts' parties all at once, so that the cache misses overlap.
+    fn warm(&self, debts: impl Iterator<Item = Obligation>) {
+        let place = |party: PartyId| self.places[party.index()];
+        black_box(debts.fold(0, |sum, debt| sum ^ place(debt.debtor) ^ place(debt.creditor)));
     }
 
     /// By name the first time, and by its place after that.

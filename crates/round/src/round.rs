@@ -157,7 +157,26 @@ impl Round {
         (0..self.epoch.row_count()).map(|row| self.row(row))
     }
 
-    #[inline]
+    /// Visits every row with the names of its debtor and creditor.
+    ///
+    /// Names lie scattered in memory. Looked up a batch at a time, their cache misses overlap.
+    pub(crate) fn visit_rows<E>(
+        &self,
+        mut visit: impl FnMut(Row<'_>, [&str; 2]) -> Result<(), E>,
+    ) -> Result<(), E> {
+        const BATCH: usize = 256;
+        let name = |holder| self.parties().name(self.epoch.holders.get(holder).0);
+        let mut names = Vec::with_capacity(BATCH);
+        for (batch, debts) in self.epoch.graph.obligations().chunks(BATCH).enumerate() {
+            names.extend(debts.iter().map(|debt| [name(debt.debtor), name(debt.creditor)]));
+            for (row, names) in (batch * BATCH..).zip(names.drain(..)) {
+                visit(self.row(row), names)?;
+            }
+        }
+        Ok(())
+    }
+
+    #[inline(always)]
     pub(crate) fn row(&self, row: usize) -> Row<'_> {
         let (debt, currency) = self.epoch.debt(row);
         let (unit, set_off) = (&self.epoch.units[currency], self.flow.obligations[row]);

@@ -5,27 +5,21 @@ use crate::Round;
 
 pub(super) fn remaining<S: Sink>(round: &Round, sink: &mut S) -> Result<(), S::Error> {
     sink.header(&["id", "debtor", "creditor", "amount", "currency", "due"])?;
-    let name = |party| Cell::Text(round.parties().name(party));
-    let mut owed = |id: &str, debtor, creditor, amount, currency: Option<&str>, due| {
-        let (id, currency) = (Cell::Text(id), Cell::Text(currency.unwrap_or_default()));
-        sink.cells([
-            id,
-            name(debtor),
-            name(creditor),
-            Cell::Debt(amount),
-            currency,
-            Cell::Date(due),
-        ])
+    let mut owed = |id: &str, [debtor, creditor]: [&str; 2], amount, code: Option<&str>, due| {
+        let (id, debtor, creditor) = (Cell::Text(id), Cell::Text(debtor), Cell::Text(creditor));
+        let code = Cell::Text(code.unwrap_or_default());
+        sink.cells([id, debtor, creditor, Cell::Debt(amount), code, Cell::Date(due)])
     };
-    for row in round.rows().filter(|row| !row.remainder.is_zero()) {
-        owed(row.id, row.debtor, row.creditor, row.remainder, row.currency, row.due)?;
-    }
+    round.visit_rows(|row, names| match row.remainder.is_zero() {
+        true => Ok(()),
+        false => owed(row.id, names, row.remainder, row.currency, row.due),
+    })?;
     let currency = round.epoch.main_unit().code.as_deref();
     for loan in round.loans() {
-        let (debtor, creditor) = (loan.debtor, loan.creditor);
-        owed(&round.loan_id(loan), debtor, creditor, loan.amount, currency, loan.due)?;
+        let names = [loan.debtor, loan.creditor].map(|party| round.parties().name(party));
+        owed(&round.loan_id(loan), names, loan.amount, currency, loan.due)?;
         if !loan.interest.is_zero() {
-            owed(&round.interest_id(loan), debtor, creditor, loan.interest, currency, loan.due)?;
+            owed(&round.interest_id(loan), names, loan.interest, currency, loan.due)?;
         }
     }
     Ok(())

@@ -18,19 +18,18 @@ const COLUMNS: [&str; 8] =
 const PLAIN: usize = 6;
 
 pub(super) fn write(round: &Round, out: &mut Writer<File>) -> io::Result<()> {
-    let (epoch, parties) = (&round.epoch, round.parties());
+    let epoch = &round.epoch;
     let is_plain = epoch.units.iter().all(|unit| unit.code.is_none())
         && epoch.graph.obligations().iter().all(|debt| debt.due.is_none());
     out.row(if is_plain { &COLUMNS[..PLAIN] } else { &COLUMNS })?;
-    for row in round.rows() {
-        out.text(row.id).text(parties.name(row.debtor)).text(parties.name(row.creditor));
+    round.visit_rows(|row, [debtor, creditor]| {
+        out.text(row.id).text(debtor).text(creditor);
         out.decimal(row.amount).decimal(row.set_off).decimal(row.remainder);
         if !is_plain {
             out.text(row.currency.unwrap_or_default()).date(row.due);
         }
-        out.end_row()?;
-    }
-    Ok(())
+        out.end_row()
+    })
 }
 
 pub(super) struct SetOffs {
