@@ -1,5 +1,6 @@
 use std::collections::BTreeSet;
 
+use cycles_model::Decimal;
 use serde_json::Value;
 
 use crate::support::{Desk, assert_says, cells, data, random_invoices};
@@ -144,7 +145,8 @@ fn an_injection_clears_what_the_curve_says() {
         for corner in corners {
             for beside in ["", "--liquidity none.csv"] {
                 let figures = desk.json(&format!("clear in.csv --inject {} {beside}", corner[0]));
-                assert_eq!(figures["cleared"], corner[1], "seed {seed} {beside}");
+                let cleared: Decimal = figures["cleared"].as_str().unwrap().parse().unwrap();
+                assert_eq!(Ok(cleared), corner[1].parse(), "seed {seed} {beside}");
             }
         }
     }
