@@ -64,7 +64,13 @@ fn infer(bytes: &[u8]) -> Result<&'static Encoding, Error> {
     let cells = sample.iter().flat_map(|line| line.split(|byte| b",;\t".contains(byte)));
     let (valid, invalid): (Vec<_>, Vec<_>) =
         cells.filter(|cell| !cell.is_ascii()).partition(|cell| str::from_utf8(cell).is_ok());
-    if valid.len() * 3 >= invalid.len() {
+    let pieces = || invalid.iter().flat_map(|cell| cell.utf8_chunks());
+    let letters = pieces()
+        .flat_map(|piece| piece.valid().chars())
+        .filter(|letter| !letter.is_ascii())
+        .count();
+    let strays = pieces().filter(|piece| !piece.invalid().is_empty()).count();
+    if valid.len() * 3 >= invalid.len() || letters >= 3 * strays {
         return Ok(UTF_8);
     }
     // The detector judges words, and would take a lone € or £ for a letter of some other script.

@@ -94,7 +94,9 @@ impl<'t> Reader<'t> {
             (grid.rows(), Vec::new(), self.layout.amount_columns());
         while let Some(row) = rows.next_row()? {
             let has_amount = columns.iter().any(|&column| !row.text(column).is_empty());
-            if grid.repeats_header(row)
+            // A further page's header may have other columns at its end.
+            let heading = self.layout.open[0].amount;
+            if row.text(heading) == grid.header().cells()[heading]
                 || row.filled().all(|cell| !cell.contains(char::is_alphanumeric))
             {
                 continue;
@@ -126,9 +128,16 @@ impl<'t> Reader<'t> {
         }
         let dates = || layout.issued.iter().copied().chain(layout.due);
         let is_dated = dates().any(|at| matches!(self.dates.read(row, Some(at)), Ok(Some(_))));
+        // A total's label, or that of a group with its count, may stand in any column.
+        let is_count = |cell: &str| {
+            cell.ends_with(')') && cell.contains(" (") && row.text(layout.party).is_empty()
+        };
+        let describes = |cell: &str| {
+            !cell.is_empty() && !is_count(cell) && !self.grid.is_labelled_total(&[cell])
+        };
         let others = layout.numbers.iter().copied().chain(layout.reference).chain(layout.kind);
         let is_described =
-            others.chain(dates()).any(|at| Some(at) != first && !row.text(at).is_empty());
+            others.chain(dates()).any(|at| Some(at) != first && describes(row.text(at)));
         let is_numbered =
             layout.party.is_some_and(|at| Some(at) != first && !row.text(at).is_empty())
                 && first.is_some_and(|at| layout.numbers.contains(&at));
@@ -152,7 +161,9 @@ impl<'t> Reader<'t> {
             return true;
         }
         let is_heading = row.filled().nth(1).is_none() || !self.layout.bands.is_empty();
-        if label.starts_with('*') || !is_heading && self.grid.is_labelled_total(&[label]) {
+        if label.starts_with('*')
+            || !is_heading && row.filled().any(|cell| self.grid.is_labelled_total(&[cell]))
+        {
             return true;
         }
         if !account.is_empty() && !name.is_empty() {

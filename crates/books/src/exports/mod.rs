@@ -194,7 +194,13 @@ impl Export<'_> {
 fn net(items: &[Item], records: &mut [Record]) -> Result<Vec<bool>, Error> {
     let account = |at: usize, number: &str| {
         let (item, record) = (&items[at], &records[at]);
-        (&item.party, record.witness, record.currency.clone(), crate::record::number_key(number))
+        (
+            &item.party,
+            &item.account,
+            record.witness,
+            record.currency.clone(),
+            crate::record::number_key(number),
+        )
     };
     let mut invoices: HashMap<_, Vec<usize>> = HashMap::default();
     let counts = |at: &usize| records[*at].barred.is_none() && !records[*at].key.is_empty();

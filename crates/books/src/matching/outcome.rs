@@ -175,7 +175,7 @@ impl Matcher<'_> {
         let record = claim.first();
         let books = |party| format!("the books of {} say", quoted(&self.directory.label(party)));
         let who = match record.witness {
-            Witness::Document => "the e-invoice says".into(),
+            Witness::Document => "an e-invoice says".into(),
             Witness::Table => "the table says".into(),
             Witness::Payables => books(&record.buyer),
             Witness::Receivables => books(&record.seller),

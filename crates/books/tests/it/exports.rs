@@ -45,6 +45,23 @@ fn what_is_not_owed_is_listed_with_its_reason() {
 }
 
 #[test]
+fn totals_and_groups_may_be_labelled_in_any_column() {
+    let mut desk = Desk::new();
+    desk.options = of_northwind();
+    let book = desk
+        .read_one("Amount Due,Date,Supplier,Invoice No\n5,,,Posted (1)\n5,,Total SA,7\n5,Total,,");
+    assert_eq!(rows(&book.unwrap()), ["7,Northwind Bakery,Total SA,5"]);
+}
+
+#[test]
+fn a_credit_is_taken_only_off_an_invoice_of_its_own_account() {
+    let mut desk = Desk::new();
+    desk.options = of_northwind();
+    let book = desk.read_one("Konto;Rechnungs-Nr.;Soll;Haben\n70001;7;;5,00\n70002;7;2,00;");
+    assert_eq!(book.unwrap().obligations().len(), 2);
+}
+
+#[test]
 fn an_export_needs_an_owner_unless_its_title_names_one() {
     assert_refused(import(&[export("xero-bills.csv")], &Options::default()), &["--owner NAME"]);
     for file in ["quickbooks-ap-aging.csv", "xero-aged-payables.csv"] {

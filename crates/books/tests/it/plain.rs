@@ -101,6 +101,12 @@ fn bad_rows_are_refused_with_their_line_and_cause() {
 }
 
 #[test]
+fn a_stray_byte_in_utf8_is_not_taken_for_a_code_page() {
+    let bytes = ["debtor,creditor,amount\nMüller Söhne Zürich".as_bytes(), b"\xe9,B,5"].concat();
+    assert_refused(read(bytes), &["line 2", "UTF-8"]);
+}
+
+#[test]
 fn amounts_reach_the_stated_limit() {
     let book =
         read(format!("{HEADER}1,A,B,1000000000000000000\n2,B,A,1000000000000000000")).unwrap();
