@@ -2,6 +2,7 @@
 
 mod clear;
 mod curve;
+mod documents;
 mod explain;
 mod import;
 mod input;
@@ -46,6 +47,10 @@ enum Command {
     Import(import::Args),
     Verify(verify::Args),
     Explain(explain::Args),
+    Notices(documents::notices::Args),
+    Postings(documents::postings::Args),
+    Payments(documents::payments::Args),
+    Report(documents::report::Args),
     Curve(curve::Args),
     Score(score::Args),
     /// Print a script that completes commands and flags in your shell
@@ -69,6 +74,10 @@ fn run(cli: Cli) -> anyhow::Result<()> {
         Command::Import(args) => import::run(args),
         Command::Verify(args) => verify::run(args),
         Command::Explain(args) => explain::run(args),
+        Command::Notices(args) => documents::notices::run(args),
+        Command::Postings(args) => documents::postings::run(args),
+        Command::Payments(args) => documents::payments::run(args),
+        Command::Report(args) => documents::report::run(args),
         Command::Curve(args) => curve::run(args),
         Command::Score(args) => score::run(args),
         Command::Completions { shell } => {

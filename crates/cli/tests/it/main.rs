@@ -2,6 +2,7 @@
 
 mod clear;
 mod curve;
+mod documents;
 mod explain;
 mod folder;
 mod import;
