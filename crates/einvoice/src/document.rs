@@ -107,7 +107,7 @@ pub enum NoDebt {
     #[error("it only accounts for VAT; any debt is on the supplier's own invoice")]
     TaxRecord,
     /// The amount due is zero.
-    #[error("nothing is due: it is paid in full")]
+    #[error("it states that nothing is due")]
     NothingDue,
     /// The seller is no longer the creditor, and the new one is unknown.
     #[error("it is assigned to a factor that it does not name")]
