@@ -63,6 +63,8 @@ impl Accounts {
 
 fn entries(path: &Path) -> Result<Vec<Entry>, Error> {
     let tables = Table::decode(cycles_tables::Source::open(path)?, &Default::default())?;
+    let doubts = tables.iter().filter_map(|table| Some((table.name(), table.warning()?)));
+    terminal::warn_all(doubts.map(|(name, doubt)| format!("{name}: {doubt}.")));
     let fits = |header: &Header| header.find("setting").and(header.find("value")).is_some();
     let grid = tables.iter().find_map(|table| Some(table.grid(table.headers().find(fits)?)));
     let grid = grid.ok_or_else(|| Error::new("this is no accounts file", COLUMNS))?;

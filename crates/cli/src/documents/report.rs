@@ -54,7 +54,9 @@ pub(crate) fn run(args: Args) -> anyhow::Result<()> {
 /// The page appears whole or not at all.
 fn save(path: &Path, html: &str) -> anyhow::Result<()> {
     let path = std::path::absolute(path)?;
-    let (folder, name) = path.parent().zip(path.file_name()).context("this is no file's name")?;
+    let name = path.file_name().and_then(|name| name.to_str());
+    let (folder, name) = path.parent().zip(name).context("this is no file's name in UTF-8")?;
+    // A device or a pipe is written to, never replaced.
     if path.exists() && !path.is_file() {
         return Ok(std::fs::write(&path, html)?);
     }

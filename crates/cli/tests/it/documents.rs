@@ -126,6 +126,18 @@ fn a_loan_is_notified_under_the_id_that_the_next_round_knows() {
 }
 
 #[test]
+fn an_issuer_books_the_units_that_repay_its_loan_as_burnt() {
+    let liquidity = "kind,party,with,limit\nasset,Bank,,\ntender,Alice,Bank,15\n";
+    let invoices = "id,debtor,creditor,amount,currency\nL,Alice,Bank,20,EUR\nU,Alice,Bank,7,USD\n";
+    let desk = Desk::with(&[("in.csv", invoices), ("liquidity.csv", liquidity)]);
+    desk.ok("clear in.csv --liquidity liquidity.csv --currency EUR --date 2027-01-31 --out round");
+    let journal =
+        |code| desk.ok(&format!("postings round --firm Bank --format hledger --currency {code}"));
+    assert_says(&journal("EUR"), &["liabilities:issued 15 EUR", "receivable:Alice -15 EUR"]);
+    assert!(!journal("USD").contains("issued"));
+}
+
+#[test]
 fn a_refused_run_leaves_nothing_and_replaces_nothing() {
     let desk = cleared(THREE_CYCLE);
     desk.refused("postings round --format hledger,datev --out out", &["\"Alice\"", "--currency"]);

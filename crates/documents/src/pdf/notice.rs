@@ -229,7 +229,7 @@ impl Notice<'_> {
 
     fn loans(&mut self, title: &str, role: &str, loans: &[Loan]) {
         const COLUMNS: [Column; 6] =
-            [Text(0.28), Text(0.185), Number(0.115), Number(0.14), Number(0.14), Number(0.14)];
+            [Text(0.26), Text(0.25), Number(0.115), Number(0.14), Number(0.105), Number(0.13)];
         let mut body = Vec::new();
         for loan in loans {
             let interest = loan.interest.as_ref().map(|(_, interest)| self.money(*interest));
