@@ -6,7 +6,7 @@ use cycles_proof::audit::{Attempt, client_cheats, enclave_cheats, honest_attempt
 
 fn main() -> ExitCode {
     println!(
-        "Fourteen firms and a bank settle one epoch: a cycle, payments, a swap and two loans.\n\
+        "Fifteen firms and a bank settle one epoch: a cycle, payments, a swap and two loans.\n\
          The prover below fills its tables as it likes and checks nothing. Only the verifier decides."
     );
     let wrong = show("First it is honest.", honest_attempts())
