@@ -1,0 +1,1 @@
+//! Opens, solves and proves the frozen epoch.

@@ -1,0 +1,1 @@
+//! A node: provable storage, the two engines, and RPC.

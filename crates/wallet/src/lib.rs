@@ -1,0 +1,1 @@
+//! A firm's keys, intents, notices and receipts.
