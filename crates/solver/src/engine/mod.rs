@@ -21,6 +21,7 @@
 mod distances;
 mod estimate;
 mod focus;
+mod forest;
 mod max_flow;
 mod network;
 mod parametric;
@@ -48,6 +49,7 @@ pub(crate) fn optimise(network: &mut Network) -> Result<Vec<i64>, SolveError> {
         Some(potentials) => potentials,
         None => scale(network, &mut excess)?,
     };
+    forest::untangle(network);
     network.arcs.iter_mut().for_each(|arc| arc.cost *= unit);
     potentials.iter_mut().for_each(|potential| *potential *= i64::from(unit));
     Ok(potentials)

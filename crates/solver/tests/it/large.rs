@@ -107,3 +107,21 @@ fn few_credit_lines_among_many_offers_are_drawn_cheapest_first() {
         assert!(!settle(&graph, &Objective::default()).loans().unwrap().is_empty());
     }
 }
+
+#[test]
+fn round_debts_get_round_set_offs_and_few_are_split() {
+    for (seed, firms) in (0..).zip([5, 40, 300, 1000]) {
+        let mut epoch = Epoch::random(&mut rng(seed), firms, 12 * firms as usize, 30);
+        epoch
+            .debts
+            .iter_mut()
+            .for_each(|debt| debt.amount = Amount::new(debt.amount.steps() * 100).unwrap());
+        let paid = settle(&epoch.graph(), &Objective::default()).into_flow().obligations;
+        assert!(paid.iter().all(|paid| paid.steps() % 100 == 0));
+        let split = paid
+            .iter()
+            .zip(&epoch.debts)
+            .filter(|(paid, debt)| !paid.is_zero() && **paid != debt.amount);
+        assert!(split.count() < firms as usize);
+    }
+}
