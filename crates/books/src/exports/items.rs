@@ -96,7 +96,7 @@ impl<'t> Reader<'t> {
             let has_amount = columns.iter().any(|&column| !row.text(column).is_empty());
             // A further page's header may have other columns at its end.
             let heading = self.layout.open[0].amount;
-            if row.text(heading) == grid.header().cells()[heading]
+            if keyword(row.text(heading)) == grid.header().keywords()[heading]
                 || row.filled().all(|cell| !cell.contains(char::is_alphanumeric))
             {
                 continue;
@@ -106,7 +106,7 @@ impl<'t> Reader<'t> {
                     .item(row)
                     .map_err(|error| error.in_file(grid.name()).at_line(row.line()))?;
                 items.extend(item);
-            } else if !self.note_furniture(row) && has_amount {
+            } else if !self.note_furniture(row, has_amount) && has_amount {
                 let label = quoted(row.filled().next().unwrap_or_default());
                 let reason =
                     format!("{label} has no number, date or type, and is taken for a total");
@@ -150,7 +150,7 @@ impl<'t> Reader<'t> {
     }
 
     /// Takes in a row that is no item. Returns whether it says what it is.
-    fn note_furniture(&mut self, row: &Row) -> bool {
+    fn note_furniture(&mut self, row: &Row, has_amount: bool) -> bool {
         let label = row.filled().next().unwrap_or_default();
         self.note_block(&row.filled().collect::<Vec<_>>().join(" "));
         let (account, name) = (row.name(self.layout.account), row.name(self.layout.party));
@@ -160,7 +160,7 @@ impl<'t> Reader<'t> {
             self.groups.truncate(at);
             return true;
         }
-        let is_heading = row.filled().nth(1).is_none() || !self.layout.bands.is_empty();
+        let is_heading = !has_amount || !self.layout.bands.is_empty();
         if label.starts_with('*')
             || !is_heading && row.filled().any(|cell| self.grid.is_labelled_total(&[cell]))
         {
@@ -314,7 +314,7 @@ impl<'t> Reader<'t> {
         let open = filled.or(layout.open.last()).expect("a layout has an open amount");
         let cell = Some(row.text(open.currency)).filter(|cell| !cell.is_empty());
         let mut currency = cell.or(open.heading_currency).map(currency_code).transpose()?;
-        let mut signs = open.signs;
+        let mut signs = if layout.program == Program::Datev { Signs::Ledger } else { open.signs };
         let mut amount = if let Some((debit, credit)) = layout.debit_and_credit
             && let (debit, credit) = (value(Some(debit))?, value(Some(credit))?)
             && debit.or(credit).is_some()
@@ -349,7 +349,10 @@ impl<'t> Reader<'t> {
             match &*keyword(suffix.unwrap_or(row.text(layout.debit_or_credit))) {
                 "s" | "d" | "soll" | "debit" => figure.value.abs(),
                 "h" | "c" | "haben" | "credit" => -figure.value.abs(),
-                _ => figure.value,
+                _ => {
+                    signs = open.signs;
+                    figure.value
+                }
             }
         };
         let [home, foreign] = [value(layout.totals[0])?, value(layout.totals[1])?];

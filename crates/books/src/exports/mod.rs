@@ -47,7 +47,7 @@ pub(crate) fn read(table: &Table, path: &Path, options: &Options) -> Result<Opti
             quoted(titled)
         )));
     }
-    let items = Reader::new(&grid, &layout, &options.tables).read(&mut notes)?;
+    let mut items = Reader::new(&grid, &layout, &options.tables).read(&mut notes)?;
     let mut sides = items.iter().filter_map(|item| item.kind.side);
     let side = layout.side.or_else(|| {
         titles
@@ -57,16 +57,33 @@ pub(crate) fn read(table: &Table, path: &Path, options: &Options) -> Result<Opti
             .find_map(|line| words::side(line))
     });
     let side = side.or_else(|| sides.next().filter(|first| sides.all(|side| side == *first)));
+    let side = side.or_else(|| words::side(&path.file_name()?.to_string_lossy()));
+    if settle_signs(&mut items, side) {
+        notes.push(warning("nothing marks debit and credit, so what most suppliers' items show is read as owed to them".into()));
+    }
     let export = Export {
         program: layout.program,
         owner,
-        side: side.or_else(|| words::side(&path.file_name()?.to_string_lossy())),
+        side,
         currency: member(owner)
             .and_then(|member| member.currency.as_deref())
             .or((layout.program == Program::Datev).then_some("EUR")),
     };
     let records = export.records(&items).map_err(|error| error.in_file(name))?;
     Ok(Some(Input { name: name.into(), plain: None, records, notes, is_understood: true }))
+}
+
+/// Gives amounts with no debit or credit mark the meaning under which most payables are invoices.
+/// Returns whether there were any such payables.
+fn settle_signs(items: &mut [Item], side: Option<Witness>) -> bool {
+    let is_unstated = |item: &Item| item.money.signs == Signs::Unstated;
+    let payables = items
+        .iter()
+        .filter(|item| is_unstated(item) && item.kind.side.or(side) == Some(Witness::Payables));
+    let signs: Vec<i128> = payables.map(|item| item.money.amount.digits().signum()).collect();
+    let meaning = if signs.iter().sum::<i128>() < 0 { Signs::Ledger } else { Signs::Natural };
+    items.iter_mut().filter(|item| is_unstated(item)).for_each(|item| item.money.signs = meaning);
+    !signs.is_empty()
 }
 
 /// Why an export that is not a list of open items will not do, if these tables are one.
@@ -78,6 +95,11 @@ pub(crate) fn refusal(tables: &[Table]) -> Option<Error> {
                 Some((
                     "this is a DATEV batch of postings, which has neither names nor open amounts",
                     "Export the list of open items (OPOS-Liste) instead",
+                ))
+            } else if has("invoicepartnerdisplayname totalsigned") {
+                Some((
+                    "this list from Odoo lacks what is still due on each invoice",
+                    "Export it with Number, Partner, Reference, the dates, Amount Due and Currency",
                 ))
             } else {
                 (has("current") && has("older 91andover 90") && has("total")).then_some((

@@ -9,6 +9,8 @@ pub(super) enum Signs {
     Natural,
     /// As in a ledger: what the firm is owed is positive, and what it owes negative.
     Ledger,
+    /// Either, as the payables show: most of them are invoices.
+    Unstated,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -66,7 +68,7 @@ pub(super) const DUE: &str = "duedate invoicedatedue netduedt netduedate dueon f
 pub(super) const KIND: &str = "transactiontype vouchertype movetype documenttype doctype type typ \
     journalentrytype belegart belegtyp art blart typedoperation typedetransaction typedepiece \
     tipodetransaccion tipo clase source";
-pub(super) const PARTY_KIND: &str = "partytype parteityp accounttype kontoart";
+pub(super) const PARTY_KIND: &str = "partytype parteityp accounttype kontoart journal";
 pub(super) const STATUS: &str = "status state statut etat estado stato";
 /// Filled once an item is settled.
 pub(super) const CLEARED: &str = "clrngdoc clearingdocument clearingdate clearingjournalentry \
@@ -215,12 +217,12 @@ const SAP_BY_LAYOUT: Profile = Profile {
 const DATEV: Profile = Profile {
     program: Program::Datev,
     marks: &[
-        "konto kontonummer kontonr personenkonto",
+        "konto kontonummer kontonr personenkonto kreditor debitor",
         "rechnungsnr rechnungsnummer belegfeld1 belegnr belegnummer renr opnummer",
     ],
     open: &[(
         "offenerbetrag opbetrag restbetrag offen saldo betrag betragsoll sollbetrag umsatzsoll soll",
-        Signs::Ledger,
+        Signs::Unstated,
         CURRENCY,
     )],
     number: "rechnungsnr rechnungsnummer belegfeld1 renr opnummer belegnr belegnummer",

@@ -62,6 +62,20 @@ fn a_credit_is_taken_only_off_an_invoice_of_its_own_account() {
 }
 
 #[test]
+fn payables_with_no_debit_or_credit_mark_are_mostly_owed_whatever_their_sign() {
+    let mut desk = Desk::new();
+    desk.options.owner = Some("N".into());
+    for [invoice, credit] in [["9", "-2"], ["-9", "2"]] {
+        let items =
+            format!("70001;A;1;{invoice}\n70001;A;2;{invoice}\n70001;A;3;{credit}\n10001;B;4;5");
+        let book =
+            desk.read_one(format!("Konto;Name;Rechnungs-Nr.;Offener Betrag\n{items}")).unwrap();
+        assert_eq!(rows(&book), ["1,N,A,9,EUR", "2,N,A,9,EUR", "3,A,N,2,EUR", "4,B,N,5,EUR"]);
+        assert_notes(book.notes(), &["nothing marks debit and credit"]);
+    }
+}
+
+#[test]
 fn an_export_needs_an_owner_unless_its_title_names_one() {
     assert_refused(import(&[export("xero-bills.csv")], &Options::default()), &["--owner NAME"]);
     for file in ["quickbooks-ap-aging.csv", "xero-aged-payables.csv"] {
@@ -85,6 +99,7 @@ fn what_would_need_a_guess_is_refused() {
         ("Supplier,Invoice No,Date,Amount Due\n,7,2026-01-01,5\n", "no supplier or customer"),
         ("Supplier,Invoice No,Due Date,Amount Due\nAcme,7,03/04/2026,5\n", "--date-order"),
         ("Umsatz (ohne Soll/Haben-Kz);Konto;Belegfeld 1\n5,00;70001;7\n", "OPOS-Liste"),
+        ("Number,Invoice Partner Display Name,Total Signed\nINV/1,Acme,5\n", "from Odoo lacks"),
         (",Current,1 - 30,91 and over,Total\nAcme,5,0,0,5\n", "detail report"),
     ] {
         assert_refused(desk.read_one(content), &[says]);
