@@ -83,7 +83,11 @@ impl Builder {
     pub(crate) fn extend(&mut self, entries: &[Entry]) -> Result<(), Error> {
         let mut number = String::new();
         for batch in entries.chunks(BATCH) {
-            self.parties.warm(batch.iter().flat_map(|entry| [&entry.debtor, &entry.creditor]));
+            let mut hashes = [0; 2 * BATCH];
+            for (pair, entry) in hashes.as_chunks_mut().0.iter_mut().zip(batch) {
+                *pair = [entry.debtor.hash, entry.creditor.hash];
+            }
+            self.parties.warm(&hashes);
             for entry in batch {
                 self.rows += 1;
                 if entry.id.is_empty() {

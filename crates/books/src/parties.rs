@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 use std::hash::{BuildHasher, Hasher};
-use std::hint::black_box;
+use std::hint::select_unpredictable;
 use std::sync::LazyLock;
 
 use cycles_model::PartyId;
@@ -17,7 +17,7 @@ static HASHING: LazyLock<foldhash::quality::RandomState> = LazyLock::new(Default
 #[derive(Clone, Debug)]
 pub(crate) struct Name<'t> {
     pub(crate) text: Cow<'t, str>,
-    hash: u32,
+    pub(crate) hash: u32,
 }
 
 impl<'t> Name<'t> {
@@ -37,17 +37,25 @@ impl<'t> Name<'t> {
 #[inline]
 pub(crate) fn hash(text: &str) -> u32 {
     let mut hasher = HASHING.build_hasher();
-    let mut add = |word: &[u8; 8]| {
-        hasher.write_u64(u64::from_le_bytes(word.map(|byte| byte.to_ascii_lowercase())));
-    };
     let (words, rest) = text.as_bytes().as_chunks::<8>();
-    words.iter().for_each(&mut add);
-    match text.as_bytes().last_chunk() {
-        Some(last) => add(last),
-        None => add(&std::array::from_fn(|at| rest.get(at).copied().unwrap_or(0))),
+    for word in words {
+        hasher.write_u64(lowercase(u64::from_le_bytes(*word)));
     }
+    hasher.write_u64(lowercase(match text.as_bytes().last_chunk() {
+        Some(last) => u64::from_le_bytes(*last),
+        None => rest.iter().fold(0, |word, &byte| word << 8 | u64::from(byte)),
+    }));
     hasher.write_usize(text.len());
     hasher.finish() as u32
+}
+
+/// Eight bytes at once. A byte's top bit marks it as at least `A`, or as past `Z`.
+#[inline]
+fn lowercase(word: u64) -> u64 {
+    const ONES: u64 = u64::MAX / 255;
+    let low = word & (ONES * 0x7f);
+    let (from_a, past_z) = (low + ONES * (0x80 - 0x41), low + ONES * (0x7f - 0x5a));
+    word | (from_a & !past_z & !word & (ONES << 7)) >> 2
 }
 
 #[inline]
@@ -134,21 +142,20 @@ impl Parties {
         })
     }
 
-    /// Touches what interning these names will read. The loads do not wait for one another, so
-    /// their cache misses overlap, where interning alone would take three in a row for each name.
-    pub(crate) fn warm<'n>(&self, names: impl Iterator<Item = &'n Name<'n>> + Clone) {
-        let slot = |name: &Name| self.slots[self.home(name.hash)];
-        black_box(names.clone().fold(0, |sum, name| sum ^ slot(name).party));
-        if let Some(last) = self.names.len().checked_sub(1) {
-            let likely = names.map(|name| {
-                let slot = slot(name);
-                let party = (slot.party as usize).wrapping_sub(1).min(last);
-                std::hint::select_unpredictable(slot.hash == name.hash, party, last)
-            });
-            black_box(
-                likely.fold(0, |sum, party| sum ^ self.names.bytes(party).first().unwrap_or(&0)),
-            );
+    /// Touches what interning names with these hashes will read. Each pass is a tight loop of loads
+    /// that do not wait for one another, so their cache misses overlap, where interning alone
+    /// would take three in a row for each name.
+    pub(crate) fn warm<const N: usize>(&self, hashes: &[u32; N]) {
+        let Some(last) = self.names.len().checked_sub(1) else { return };
+        let mut places = [0; N];
+        for (place, &hash) in places.iter_mut().zip(hashes) {
+            let home = self.home(hash);
+            let (slot, next) = (self.slots[home], self.slots[(home + 1) & (self.slots.len() - 1)]);
+            let party = select_unpredictable(next.hash == hash, next.party, 0);
+            let party = select_unpredictable(slot.hash == hash, slot.party, party);
+            *place = (party as usize).wrapping_sub(1).min(last);
         }
+        self.names.warm(&mut places);
     }
 
     #[inline]
@@ -180,6 +187,18 @@ impl Parties {
                 at = (at + 1) & (size - 1);
             }
             self.slots[at] = slot;
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn a_word_is_lowercased_as_its_bytes_are() {
+        for [one, other] in (0..=u16::MAX).map(u16::to_le_bytes) {
+            let bytes = [one, other, other, one, one, one, other, other];
+            let expected = u64::from_le_bytes(bytes.map(|byte| byte.to_ascii_lowercase()));
+            assert_eq!(super::lowercase(u64::from_le_bytes(bytes)), expected);
         }
     }
 }

@@ -44,6 +44,20 @@ impl Texts {
         start as usize..self.ends[index] as usize
     }
 
+    /// Brings the texts at these indices into the cache, and spoils the indices.
+    #[inline]
+    pub(crate) fn warm(&self, indices: &mut [usize]) {
+        for index in indices.iter_mut() {
+            *index = self.ends[*index] as usize;
+        }
+        let last_byte = |end: usize| self.letters.as_bytes().get(end.wrapping_sub(1)).copied();
+        let mut sum = 0;
+        for &end in &*indices {
+            sum ^= last_byte(end).unwrap_or(0);
+        }
+        std::hint::black_box(sum);
+    }
+
     /// How many there are.
     pub fn len(&self) -> usize {
         self.ends.len()
