@@ -105,6 +105,13 @@ impl Parties {
         self.names.get(party.index())
     }
 
+    /// Brings these parties' names into the cache, all at once, for a caller that is about to read
+    /// them. It changes nothing but the speed.
+    #[doc(hidden)]
+    pub fn prefetch(&self, parties: impl Iterator<Item = PartyId>) {
+        self.names.warm(&mut parties.map(PartyId::index).collect::<Vec<_>>());
+    }
+
     /// Every party, in the order of their numbers.
     pub fn iter(&self) -> impl Iterator<Item = (PartyId, &str)> {
         (0..).map(PartyId).zip(self.names.iter())

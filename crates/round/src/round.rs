@@ -164,13 +164,13 @@ impl Round {
         &self,
         mut visit: impl FnMut(Row<'_>, [&str; 2]) -> Result<(), E>,
     ) -> Result<(), E> {
-        const BATCH: usize = 256;
-        let name = |holder| self.parties().name(self.epoch.holders.get(holder).0);
-        let mut names = Vec::with_capacity(BATCH);
+        const BATCH: usize = 128;
+        let (parties, party) = (self.parties(), |holder| self.epoch.holders.get(holder).0);
         for (batch, debts) in self.epoch.graph.obligations().chunks(BATCH).enumerate() {
-            names.extend(debts.iter().map(|debt| [name(debt.debtor), name(debt.creditor)]));
-            for (row, names) in (batch * BATCH..).zip(names.drain(..)) {
-                visit(self.row(row), names)?;
+            parties.prefetch(debts.iter().flat_map(|debt| [debt.debtor, debt.creditor]).map(party));
+            for row in (batch * BATCH..).take(debts.len()) {
+                let row = self.row(row);
+                visit(row, [parties.name(row.debtor), parties.name(row.creditor)])?;
             }
         }
         Ok(())

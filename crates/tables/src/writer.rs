@@ -7,6 +7,15 @@ use cycles_model::{Date, Decimal};
 use crate::text::looks_like_formula;
 
 const FLUSH_BYTES: usize = 64 << 10;
+/// Cells are too short for a vector search to pay.
+static NEEDS_QUOTES: [bool; 256] = {
+    let (mut table, mut byte) = ([false; 256], 0);
+    while byte < table.len() {
+        table[byte] = matches!(byte as u8, b',' | b';' | b'"' | b'\t' | b'\r' | b'\n');
+        byte += 1;
+    }
+    table
+};
 
 /// Writes UTF-8 CSV a cell at a time. It buffers, and [`Writer::finish`] writes the rest.
 #[derive(Debug)]
@@ -34,9 +43,7 @@ impl<W: Write> Writer<W> {
     #[inline]
     pub fn text(&mut self, text: &str) -> &mut Self {
         self.start_cell();
-        let needs_quotes = text.bytes().fold(false, |any, byte| {
-            any | matches!(byte, b',' | b';' | b'"' | b'\t' | b'\r' | b'\n')
-        });
+        let needs_quotes = text.bytes().any(|byte| NEEDS_QUOTES[usize::from(byte)]);
         let needs_guard = !text.as_bytes().first().is_some_and(u8::is_ascii_alphanumeric)
             && looks_like_formula(text.trim_start_matches(' '));
         if needs_quotes {
