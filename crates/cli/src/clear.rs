@@ -3,7 +3,6 @@
 use std::path::PathBuf;
 
 use cycles_round::{Round, Staging};
-use cycles_tables::quoted;
 
 use crate::input::InputArgs;
 use crate::setup::{self, Debts, Policy};
@@ -51,7 +50,7 @@ pub(crate) fn run(args: Args) -> anyhow::Result<()> {
     let (round, check) =
         terminal::working("Checking", || Round::new(epoch, solution.flow, solution.certificate));
     let round = round?;
-    warn_of_loans(&round);
+    summary::warn_of_loans(&round);
     let (saved, write) = terminal::working("Writing", || {
         args.out.as_ref().map_or(Ok(()), |out| round.save(out, args.force))
     });
@@ -66,21 +65,4 @@ pub(crate) fn run(args: Args) -> anyhow::Result<()> {
         None => "Nothing was written. To keep the result, add --out DIR.".to_owned(),
     };
     terminal::print(format_args!("{}\n{closing}", summary::of(&round)))
-}
-
-/// Interest that cannot be worked out must not go missing in silence.
-fn warn_of_loans(round: &Round) {
-    let bears_interest = |loan: &&cycles_round::Loan| loan.rate != cycles_model::Rate::ZERO;
-    terminal::warn_all(round.loans().iter().filter(bears_interest).filter_map(|loan| {
-        let cause = match (loan.due, round.date()) {
-            (None, _) => "has no due date".to_owned(),
-            (Some(due), Some(date)) if due < date => format!("was due on {due}, before {date}"),
-            _ => return None,
-        };
-        let name = |party| quoted(round.parties().name(party));
-        let (lender, borrower) = (name(loan.creditor), name(loan.debtor));
-        Some(format!(
-            "the loan from {lender} to {borrower} {cause}, so no interest is added to it."
-        ))
-    }));
 }

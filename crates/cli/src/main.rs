@@ -5,18 +5,13 @@ mod curve;
 mod documents;
 mod explain;
 mod import;
-mod input;
-mod json;
-mod layout;
 mod score;
-mod setup;
-mod summary;
-mod terminal;
 mod verify;
 
 use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser, Subcommand};
+use cycles_console::{input, json, layout, setup, summary, terminal};
 
 /// Clears debts among firms: finds the most that can be set off, and proves that it is the most.
 #[derive(Parser)]

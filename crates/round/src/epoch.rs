@@ -6,7 +6,7 @@
 use std::collections::HashMap;
 
 use cycles_books::{Parties, Texts};
-use cycles_model::{Amount, Graph, Objective, Obligation, PartyId};
+use cycles_model::{Amount, Graph, Objective, Obligation, PartyId, Step};
 use cycles_solver::Solution;
 
 use crate::unit::Unit;
@@ -53,6 +53,16 @@ impl Epoch {
     /// With one currency, its parties are those of [`Epoch::parties`].
     pub fn graph(&self) -> &Graph {
         &self.graph
+    }
+
+    /// The step in which the graph counts the currency that liquidity is in.
+    pub fn step(&self) -> Step {
+        self.main_unit().step
+    }
+
+    /// The invoice's number of one of the graph's obligations.
+    pub fn id(&self, row: usize) -> &str {
+        self.ids.get(row)
     }
 
     /// What the best flow is best at.

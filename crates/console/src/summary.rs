@@ -3,14 +3,17 @@
 use std::cmp::Reverse;
 
 use cycles_books::NoteKind;
-use cycles_model::Decimal;
+use cycles_model::{Decimal, Rate};
 use cycles_round::{Loan, Round, Totals, grouped};
+use cycles_tables::quoted;
 
 use crate::layout::{columns, counted, money, percent};
+use crate::terminal;
 
 const MAX_BORROWERS: usize = 20;
 
-pub(crate) fn of(round: &Round) -> String {
+/// The figures of each currency, the loans to make, and what was left out.
+pub fn of(round: &Round) -> String {
     let mut parts: Vec<_> = round.totals().iter().map(|totals| currency(round, totals)).collect();
     parts.extend(injection(round));
     parts.extend(left_out(round));
@@ -139,4 +142,21 @@ fn injection(round: &Round) -> Option<String> {
         text += &format!("  and {more} more; loans.csv and --json list them all.\n");
     }
     Some(text)
+}
+
+/// Interest that cannot be worked out must not go missing in silence.
+pub fn warn_of_loans(round: &Round) {
+    let bears_interest = |loan: &&Loan| loan.rate != Rate::ZERO;
+    terminal::warn_all(round.loans().iter().filter(bears_interest).filter_map(|loan| {
+        let cause = match (loan.due, round.date()) {
+            (None, _) => "has no due date".to_owned(),
+            (Some(due), Some(date)) if due < date => format!("was due on {due}, before {date}"),
+            _ => return None,
+        };
+        let name = |party| quoted(round.parties().name(party));
+        let (lender, borrower) = (name(loan.creditor), name(loan.debtor));
+        Some(format!(
+            "the loan from {lender} to {borrower} {cause}, so no interest is added to it."
+        ))
+    }));
 }

@@ -9,8 +9,9 @@ use cycles_tables::{DateOrder, DecimalMark, Encoding};
 const MATCHING: &str = "Members and their books";
 const TABLES: &str = "Reading tables (only where a file does not settle it)";
 
+/// How to read the input.
 #[derive(clap::Args)]
-pub(crate) struct InputArgs {
+pub struct InputArgs {
     /// The firm whose books the accounting exports come from
     #[arg(long, value_name = "NAME", value_parser = name, help_heading = MATCHING)]
     owner: Option<String>,
@@ -73,7 +74,8 @@ fn owner_of(text: &str) -> Result<(PathBuf, String), &'static str> {
 }
 
 impl InputArgs {
-    pub(crate) fn options(&self) -> Result<Options, Error> {
+    /// The readers' options, with the members' list read in.
+    pub fn options(&self) -> Result<Options, Error> {
         let mut options = Options::default();
         options.tables.encoding = self.encoding;
         options.tables.decimal_mark = self.decimal_mark;

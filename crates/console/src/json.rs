@@ -7,12 +7,14 @@ use serde::Serialize;
 
 use crate::{summary, terminal};
 
-pub(crate) fn print(value: &impl Serialize) -> anyhow::Result<()> {
+/// Prints a value on one line.
+pub fn print(value: &impl Serialize) -> anyhow::Result<()> {
     terminal::print_bytes((serde_json::to_string(value)? + "\n").as_bytes())
 }
 
+/// What `--json` prints of a round.
 #[derive(Serialize)]
-pub(crate) struct Figures<'a> {
+pub struct Figures<'a> {
     obligations: usize,
     parties: usize,
     /// Of the one currency that took part.
@@ -71,8 +73,9 @@ struct Borrower<'a> {
     amount: String,
 }
 
+/// How long each stage took.
 #[derive(Serialize)]
-pub(crate) struct Seconds {
+pub struct Seconds {
     read: f64,
     solve: f64,
     check: f64,
@@ -80,7 +83,8 @@ pub(crate) struct Seconds {
 }
 
 impl Seconds {
-    pub(crate) fn new(read: Duration, solve: Duration, check: Duration, write: Duration) -> Self {
+    /// To the microsecond.
+    pub fn new(read: Duration, solve: Duration, check: Duration, write: Duration) -> Self {
         let [read, solve, check, write] =
             [read, solve, check, write].map(|took| took.as_micros() as f64 / 1e6);
         Self { read, solve, check, write }
@@ -88,7 +92,8 @@ impl Seconds {
 }
 
 impl<'a> Figures<'a> {
-    pub(crate) fn of(round: &'a Round, seconds: Option<Seconds>) -> Self {
+    /// The figures of a round, and its timing if it was just run.
+    pub fn of(round: &'a Round, seconds: Option<Seconds>) -> Self {
         let (epoch, totals) = (round.epoch(), round.totals());
         let holds_back = epoch.terms().due_by.is_some() || epoch.terms().currency.is_some();
         let amounts = |totals: &'a Totals| Amounts {

@@ -5,16 +5,17 @@ use cycles_round::grouped;
 use unicode_width::UnicodeWidthStr;
 
 /// "1 invoice", "1,200 invoices".
-pub(crate) fn counted(count: usize, noun: &str) -> String {
+pub fn counted(count: usize, noun: &str) -> String {
     format!("{} {noun}{}", grouped(count), if count == 1 { "" } else { "s" })
 }
 
-pub(crate) fn money(amount: Decimal, currency: Option<&str>) -> String {
+/// "1,200.50 EUR".
+pub fn money(amount: Decimal, currency: Option<&str>) -> String {
     grouped(amount) + &currency.map_or(String::new(), |code| format!(" {code}"))
 }
 
 /// `part / whole` in units of `10^-places`, rounded half up; zero if there is no whole.
-pub(crate) fn ratio(part: Decimal, whole: Decimal, places: u8) -> Decimal {
+pub fn ratio(part: Decimal, whole: Decimal, places: u8) -> Decimal {
     let divide = || {
         let common = part.places().max(whole.places());
         let (part, whole) =
@@ -26,7 +27,7 @@ pub(crate) fn ratio(part: Decimal, whole: Decimal, places: u8) -> Decimal {
 }
 
 /// Says 0% only of nothing, and 100% only of all.
-pub(crate) fn percent(part: Decimal, whole: Decimal) -> String {
+pub fn percent(part: Decimal, whole: Decimal) -> String {
     match ratio(part, whole, 4).digits() {
         _ if part.is_zero() => "0%".into(),
         _ if part == whole => "100%".into(),
@@ -37,7 +38,7 @@ pub(crate) fn percent(part: Decimal, whole: Decimal) -> String {
 }
 
 /// Indented columns. `alignment` has `<` or `>` for each.
-pub(crate) fn columns<const N: usize>(alignment: &[u8; N], rows: &[[String; N]]) -> String {
+pub fn columns<const N: usize>(alignment: &[u8; N], rows: &[[String; N]]) -> String {
     // One very long name should not push every other row off the screen.
     const MAX_WIDTH: usize = 48;
     let widest = |column: usize| rows.iter().map(|row| row[column].width()).max().unwrap_or(0);

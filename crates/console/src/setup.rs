@@ -12,7 +12,7 @@ use crate::terminal;
 
 /// Which debts take part.
 #[derive(clap::Args)]
-pub(crate) struct Debts {
+pub struct Debts {
     /// Files or folders of who owes whom; - is standard input
     #[arg(required = true, value_name = "INVOICES", value_hint = clap::ValueHint::AnyPath)]
     invoices: Vec<PathBuf>,
@@ -27,7 +27,7 @@ pub(crate) struct Debts {
 /// The liquidity, and what makes one result better than another.
 #[derive(clap::Args, Default)]
 #[command(next_help_heading = "Liquidity and priorities")]
-pub(crate) struct Policy {
+pub struct Policy {
     /// The assets, tenders, acceptances and credit lines that may be used
     #[arg(long, value_name = "FILE")]
     liquidity: Option<PathBuf>,
@@ -75,7 +75,7 @@ impl Policy {
     }
 
     /// Adds any injection to what was read, and lays it all out for the solver.
-    pub(crate) fn close(&self, mut draft: Draft) -> Result<Epoch, cycles_round::Error> {
+    pub fn close(&self, mut draft: Draft) -> Result<Epoch, cycles_round::Error> {
         if let Some(amount) = self.inject {
             draft.inject(amount)?;
         }
@@ -84,7 +84,7 @@ impl Policy {
 }
 
 /// Reads all that goes into a round, prints the warnings, and says how long it took.
-pub(crate) fn read(
+pub fn read(
     debts: &Debts,
     policy: &Policy,
     input: &InputArgs,

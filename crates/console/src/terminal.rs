@@ -12,17 +12,17 @@ use cycles_tables::text::printable;
 const MAX_WARNINGS: usize = 10;
 
 /// Keeps the line ends, and escapes all else that a terminal would obey.
-fn harmless(text: impl Display) -> String {
+pub fn harmless(text: impl Display) -> String {
     text.to_string().split('\n').map(printable).collect::<Vec<_>>().join("\n")
 }
 
 /// Prints text for people, and ends its last line.
-pub(crate) fn print(text: impl Display) -> anyhow::Result<()> {
+pub fn print(text: impl Display) -> anyhow::Result<()> {
     print_bytes(format!("{}\n", harmless(text).trim_end_matches('\n')).as_bytes())
 }
 
 /// Prints data as it is. A reader that has seen enough, such as `head`, is no error.
-pub(crate) fn print_bytes(bytes: &[u8]) -> anyhow::Result<()> {
+pub fn print_bytes(bytes: &[u8]) -> anyhow::Result<()> {
     let mut out = io::stdout().lock();
     match out.write_all(bytes).and_then(|()| out.flush()) {
         Err(error) if error.kind() == ErrorKind::BrokenPipe => Ok(()),
@@ -35,12 +35,18 @@ fn tell(text: &str) {
     let _ = io::stderr().write_all(text.as_bytes());
 }
 
-pub(crate) fn warn(text: impl Display) {
+/// Says what has been done so far.
+pub fn progress(text: impl Display) {
+    tell(&format!("{}\n", harmless(text)));
+}
+
+/// Prints a warning.
+pub fn warn(text: impl Display) {
     tell(&format!("warning: {}\n", harmless(text)));
 }
 
 /// Prints the first few warnings, and counts the rest.
-pub(crate) fn warn_all(warnings: impl IntoIterator<Item = impl Display>) {
+pub fn warn_all(warnings: impl IntoIterator<Item = impl Display>) {
     let mut warnings = warnings.into_iter();
     warnings.by_ref().take(MAX_WARNINGS).for_each(warn);
     match warnings.count() {
@@ -49,12 +55,13 @@ pub(crate) fn warn_all(warnings: impl IntoIterator<Item = impl Display>) {
     }
 }
 
-pub(crate) fn fail(text: impl Display) {
+/// Prints an error.
+pub fn fail(text: impl Display) {
     tell(&format!("error: {}\n", harmless(text)));
 }
 
 /// Does some work and times it. On a terminal, long work shows what it is and that it goes on.
-pub(crate) fn working<T>(activity: &str, work: impl FnOnce() -> T) -> (T, Duration) {
+pub fn working<T>(activity: &str, work: impl FnOnce() -> T) -> (T, Duration) {
     const TICK: Duration = Duration::from_millis(200);
     const ERASE_LINE: &str = "\r\x1b[K";
     let start = Instant::now();
