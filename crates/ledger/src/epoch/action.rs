@@ -1,0 +1,188 @@
+//! The enclave's key, the closer's word, and the parts of a result.
+
+use cycles_proof::Staging;
+use cycles_seal::Sealer;
+
+use super::attempt::{self, Attempt, refused};
+use crate::app::{Action, Claim, Context};
+use crate::error::{Stop, ensure};
+use crate::history::Fact;
+use crate::sealed::set::Set;
+use crate::state::State;
+use crate::{
+    AccountId, AddPiece, AddShard, Begin, Close, Epochs, Fault, Finish, RegisterKey, Rejection,
+    Settlement, assets, keys,
+};
+
+/// The steps that are alike for all that an operator sends.
+macro_rules! operators_duty {
+    () => {
+        fn authorize(&self, state: &State, signer: AccountId) -> Result<(), Stop> {
+            let is_operator = state.require(&keys::governance())?.operators.contains(&signer);
+            ensure!(is_operator, Unauthorized, "{signer} is no enclave operator of this chain");
+            Ok(())
+        }
+
+        fn is_duty(&self) -> bool {
+            true
+        }
+    };
+}
+
+impl Action for RegisterKey {
+    operators_duty!();
+
+    fn check_stateless(&self) -> Result<(), Rejection> {
+        // Only a point of low order fails, and it does so whatever the randomness.
+        Sealer::new(self.key).map(drop).map_err(Rejection::malformed)
+    }
+
+    fn check_stateful(&self, state: &State, _: &Context) -> Result<(), Stop> {
+        let registered = state.require(&keys::epochs())?.enclave;
+        ensure!(
+            registered == self.replaces || registered == Some(self.key),
+            WrongEnclave,
+            "it does not name the key that is registered as the one that it replaces"
+        );
+        Ok(())
+    }
+
+    fn execute(&self, state: &mut State, _: &Context) -> Result<(), Stop> {
+        let mut epochs = state.require(&keys::epochs())?;
+        if epochs.enclave.replace(self.key) != Some(self.key) {
+            state.put(&keys::epochs(), &epochs);
+            state.record(Fact::KeyRegistered(self.key))?;
+            state.emit("key_registered", [("key", &hex::encode(self.key.0))]);
+        }
+        Ok(())
+    }
+}
+
+impl Action for Close {
+    fn authorize(&self, state: &State, signer: AccountId) -> Result<(), Stop> {
+        let is_closer = state.require(&keys::governance())?.closer == Some(signer);
+        ensure!(is_closer, Unauthorized, "{signer} is not this chain's closer");
+        Ok(())
+    }
+
+    fn is_duty(&self) -> bool {
+        true
+    }
+
+    fn check_stateful(&self, state: &State, _: &Context) -> Result<(), Stop> {
+        let open = state.require(&keys::epochs())?.open;
+        ensure!(self.epoch == open, WrongEpoch, "the open epoch is {open}, not {}", self.epoch);
+        Ok(())
+    }
+
+    fn execute(&self, state: &mut State, _: &Context) -> Result<(), Stop> {
+        let epochs = state.require(&keys::epochs())?;
+        state.put(&keys::epochs(), &Epochs { closing: true, ..epochs });
+        Ok(())
+    }
+}
+
+impl Action for Begin {
+    operators_duty!();
+
+    /// Its work grows with the frozen set and not with its own size, so gas does not bound it.
+    fn reserve(&self, state: &mut State, signer: AccountId) -> Result<(), Stop> {
+        let (key, height) = (attempt::last_begun_key(signer), state.clock.height);
+        let is_first = state.get(&key)? != Some(height);
+        ensure!(is_first, TooSoon, "an operator begins one attempt in a block; wait for the next");
+        state.put(&key, &height);
+        Ok(())
+    }
+
+    fn execute(&self, state: &mut State, context: &Context) -> Result<(), Stop> {
+        let (epochs, chain) = (state.require(&keys::epochs())?, state.require(&keys::chain())?);
+        let statement = epochs.require_frozen(self.epoch)?.statement(&chain).map_err(refused)?;
+        let mut frozen = Vec::new();
+        for place in Set::load(state)?.frozen_places() {
+            frozen.extend(place.commitments(state)?);
+        }
+        let staging = Staging::new(&statement, &frozen, self.manifest.clone()).map_err(refused)?;
+        Attempt::begin(state, context.signer, staging)?;
+        state.emit("attempt", [("epoch", &self.epoch), ("shards", &self.manifest.shards())]);
+        Ok(())
+    }
+}
+
+impl Action for AddPiece {
+    operators_duty!();
+
+    fn execute(&self, state: &mut State, context: &Context) -> Result<(), Stop> {
+        let mut attempt = Attempt::load(state, context.signer, self.salt)?;
+        attempt.add_piece(state, &self.piece)?;
+        attempt.save(state);
+        Ok(())
+    }
+}
+
+impl Action for AddShard {
+    operators_duty!();
+
+    fn claim(&self, state: &State, context: &Context) -> Result<Option<Claim<'_>>, Stop> {
+        let Attempt { staging, fingerprint, awaited, .. } =
+            Attempt::load(state, context.signer, self.salt)?;
+        let index = self.shard.index;
+        let is_awaited = awaited.contains(&index);
+        ensure!(
+            is_awaited,
+            BadResult,
+            "the attempt has shard {index} already, or has no such shard"
+        );
+        Ok(Some(Claim::Shard { shard: &self.shard, staging: staging.into(), attempt: fingerprint }))
+    }
+
+    fn execute(&self, state: &mut State, context: &Context) -> Result<(), Stop> {
+        let mut attempt = Attempt::load(state, context.signer, self.salt)?;
+        if context.shard.is_some() {
+            let shard = attempt.staging.check_shard(&self.shard).map_err(refused)?;
+            attempt.awaited.retain(|&index| index != self.shard.index);
+            attempt.staging.add_shard(shard).map_err(refused)?;
+            attempt.save(state);
+        }
+        Ok(())
+    }
+}
+
+impl Action for Finish {
+    operators_duty!();
+
+    fn check_stateful(&self, state: &State, context: &Context) -> Result<(), Stop> {
+        Ok(Attempt::load(state, context.signer, self.salt)?.staging.finish().map_err(refused)?)
+    }
+
+    fn execute(&self, state: &mut State, context: &Context) -> Result<(), Stop> {
+        let attempt = Attempt::load(state, context.signer, self.salt)?;
+        let mut epochs = state.require(&keys::epochs())?;
+        let frozen =
+            epochs.frozen.take().ok_or_else(|| Fault::new("an attempt outlived its epoch"))?;
+        let settlement = Settlement {
+            epoch: frozen.epoch,
+            height: state.clock.height,
+            time: state.clock.time,
+            chain: state.require(&keys::chain())?,
+            assets: frozen.assets,
+            issued: attempt.staging.manifest().issued().to_vec(),
+            salt: self.salt,
+            pieces: attempt.entries,
+            notices: attempt.notices.leaves,
+            notice_root: attempt.notices.root(),
+        };
+        for (asset, &units) in settlement.assets.iter().zip(&settlement.issued) {
+            assets::state::issue(state, &asset.denom, units)?;
+        }
+        Set::load(state)?.settle(state, attempt.live, attempt.dormant)?;
+        // Its pages are the set's now, and must not be discarded with the other attempts'.
+        state.delete(&attempt::key(context.signer));
+        epochs.last_settled = Some(frozen.epoch);
+        epochs.end_frozen(state, &context.parameters)?;
+
+        state.put(&keys::settlement(frozen.epoch), &settlement);
+        state.emit("settled", [("epoch", &frozen.epoch), ("notices", &settlement.notices)]);
+        state.record(Fact::Settled(settlement))?;
+        Ok(())
+    }
+}

@@ -1,0 +1,50 @@
+//! The sealed set: intents, balances and loans, as a multiset of commitments kept in pages.
+
+mod action;
+mod issuer;
+pub(crate) mod message;
+pub(crate) mod page;
+mod rules;
+pub(crate) mod set;
+
+use serde::{Deserialize, Serialize};
+
+/// The page on which a record lies. A change names it, so that the ledger needs no index of
+/// commitments. [`Locate`](crate::query::Locate) finds it, and it holds until the next settlement.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Place {
+    pub(crate) shelf: Shelf,
+    pub(crate) page: u64,
+}
+
+/// A run of pages that is only ever added to at its end.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) enum Shelf {
+    /// What transactions brought.
+    Intake,
+    /// The next live set of the attempt with this number.
+    Carried(u64),
+    /// What the attempt with this number left out, in order.
+    Dormant(u64),
+}
+
+/// What can become of a record next.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Standing {
+    /// It is in the open epoch, and its owner can change it.
+    Live,
+    /// It is in the frozen epoch, and nobody can change it until that settles or lapses.
+    Frozen,
+    /// It is in no epoch until its owner reseals it. It can be cancelled or withdrawn.
+    Dormant,
+}
+
+/// Where a record is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Location {
+    /// Its page.
+    pub place: Place,
+    /// Its standing.
+    pub standing: Standing,
+}
