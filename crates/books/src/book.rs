@@ -27,6 +27,7 @@ pub struct Parts {
     pub currency_of: Vec<u16>,
     /// What was left out or deserves a look.
     pub notes: Vec<Note>,
+    pub(crate) numbered_by_row: usize,
 }
 
 /// One unit of account in a book.
@@ -90,6 +91,11 @@ impl Book {
     /// What was left out or deserves a look.
     pub fn notes(&self) -> &[Note] {
         &self.0.notes
+    }
+
+    /// How many obligations were read with no id, and got their row's number.
+    pub fn numbered_by_row(&self) -> usize {
+        self.0.numbered_by_row
     }
 
     /// Its parts.

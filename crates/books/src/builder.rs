@@ -2,9 +2,10 @@
 
 use std::collections::BTreeSet;
 use std::fmt::Write;
+use std::ops::Range;
 use std::sync::Arc;
 
-use cycles_model::{Amount, Obligation, Step};
+use cycles_model::{Amount, Decimal, Obligation, Step};
 use cycles_tables::currency::{is_shared_sign, may_stand_for, minor_places};
 
 use crate::book::LIMIT;
@@ -51,6 +52,8 @@ pub(crate) struct Builder {
     /// Each file, with the index of its first obligation.
     files: Vec<(usize, String)>,
     rows: u64,
+    /// The obligations that came with no id.
+    numbered_by_row: Vec<Range<usize>>,
     /// The obligations whose copies were already looked for, in order.
     pub(crate) matched: Vec<usize>,
 }
@@ -93,6 +96,11 @@ impl Builder {
                 if entry.id.is_empty() {
                     number.clear();
                     write!(number, "{}", self.rows).expect("a string takes any text");
+                    let index = self.obligations.len();
+                    match self.numbered_by_row.last_mut() {
+                        Some(run) if run.end == index => run.end += 1,
+                        _ => self.numbered_by_row.push(index..index + 1),
+                    }
                 }
                 self.push(entry, if entry.id.is_empty() { &number } else { &entry.id })?;
             }
@@ -146,18 +154,44 @@ impl Builder {
         Ok(())
     }
 
+    pub(crate) fn is_numbered_by_row(&self, index: usize) -> bool {
+        let at = self.numbered_by_row.partition_point(|run| run.end <= index);
+        self.numbered_by_row.get(at).is_some_and(|run| run.contains(&index))
+    }
+
+    /// The number of the file that an obligation came from.
+    pub(crate) fn file_of(&self, index: usize) -> usize {
+        self.files.partition_point(|(first, _)| *first <= index) - 1
+    }
+
     /// The file and line of an obligation.
     pub(crate) fn origin(&self, index: usize) -> (&str, Option<u32>) {
-        let file = self.files.partition_point(|(first, _)| *first <= index) - 1;
-        (&self.files[file].1, Some(self.lines[index]).filter(|&line| line > 0))
+        (&self.files[self.file_of(index)].1, Some(self.lines[index]).filter(|&line| line > 0))
     }
 
-    /// What tells an obligation's amount from another's, before the steps are settled.
-    pub(crate) fn sum(&self, index: usize) -> (Amount, u8, u16) {
-        (self.obligations[index].amount, self.places[index], self.label_of[index])
+    /// An obligation's amount, before the steps are settled.
+    pub(crate) fn amount(&self, index: usize) -> Decimal {
+        let step = Step::new(self.places[index]).expect("a sum's places fit a step");
+        step.decimal(self.obligations[index].amount)
     }
 
-    fn error(&self, index: usize, cause: impl Into<String>, mend: impl Into<String>) -> Error {
+    /// An obligation's place among the [`Builder::label_currencies`].
+    pub(crate) fn label(&self, index: usize) -> usize {
+        self.label_of[index].into()
+    }
+
+    /// The currency that each label stands for, or its spelling where that cannot be told.
+    pub(crate) fn label_currencies(&self) -> Vec<Option<&str>> {
+        let as_written = |_| self.labels.iter().map(|label| label.code.as_deref()).collect();
+        self.resolve_labels(Currencies::Joined).unwrap_or_else(as_written)
+    }
+
+    pub(crate) fn error(
+        &self,
+        index: usize,
+        cause: impl Into<String>,
+        mend: impl Into<String>,
+    ) -> Error {
         let (file, line) = self.origin(index);
         let error = Error::new(cause, mend).in_file(file);
         if let Some(line) = line { error.at_line(line) } else { error }
@@ -231,9 +265,18 @@ impl Builder {
             };
             (self.obligations[index].amount, currency.total) = (amount, total);
         }
+        let numbered_by_row = self.numbered_by_row.iter().map(Range::len).sum();
         let Self { parties, obligations, ids, notes, label_of, .. } = self;
         let currency_of = if currencies.len() > 1 { label_of } else { Vec::new() };
-        Ok(Book(Parts { parties, obligations, ids, currencies, currency_of, notes }))
+        Ok(Book(Parts {
+            parties,
+            obligations,
+            ids,
+            currencies,
+            currency_of,
+            notes,
+            numbered_by_row,
+        }))
     }
 
     fn too_large(&self, index: usize, currency: &Currency, (places, finest): (u8, usize)) -> Error {

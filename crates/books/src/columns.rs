@@ -50,6 +50,19 @@ impl FromStr for Column {
     }
 }
 
+impl Column {
+    fn names(&self, cell: &str, word: &str) -> bool {
+        match keyword(&self.heading) {
+            wanted if wanted.is_empty() => self.heading == cell,
+            wanted => wanted == word,
+        }
+    }
+
+    pub(crate) fn is_in(&self, header: &Header) -> bool {
+        header.cells().iter().zip(header.keywords()).any(|(cell, word)| self.names(cell, word))
+    }
+}
+
 impl Field {
     const ALL: [Self; 6] =
         [Self::Id, Self::Debtor, Self::Creditor, Self::Amount, Self::Currency, Self::Due];
@@ -96,7 +109,8 @@ impl Field {
             ],
             Self::Currency => &[
                 "currency",
-                "currencycode ccy curr cur wahrung waehrung devise valuta moneda moeda divisa waluta",
+                "currencycode invoicecurrency documentcurrency transactioncurrency ccy curr cur \
+                 wahrung waehrung whg wkz devise valuta moneda moeda divisa waluta",
             ],
             Self::Due => &[
                 "due",
@@ -149,15 +163,12 @@ pub(crate) struct Layout {
 
 /// The columns that fit a field best. A heading that the user gave to one field fits no other.
 fn candidates(header: &Header, field: Field, mapped: &[Column]) -> Vec<usize> {
-    let rank = |(cell, word): (&String, &String)| {
-        let is_named = |column: &&Column| match keyword(&column.heading) {
-            wanted if wanted.is_empty() => column.heading == *cell,
-            wanted => wanted == *word,
-        };
-        match mapped.iter().find(is_named) {
-            Some(column) => (column.field == field).then_some(0),
-            None => field.rank(cell, word).map(|rank| rank + 1),
-        }
+    let rank = |(cell, word): (&String, &String)| match mapped
+        .iter()
+        .find(|column| column.names(cell, word))
+    {
+        Some(column) => (column.field == field).then_some(0),
+        None => field.rank(cell, word).map(|rank| rank + 1),
     };
     let ranks: Vec<_> = header.cells().iter().zip(header.keywords()).map(rank).collect();
     let best = ranks.iter().flatten().min().copied();
@@ -170,7 +181,17 @@ pub(crate) fn missing(header: &Header, mapped: &[Column]) -> Vec<&'static str> {
     Field::REQUIRED.into_iter().filter(is_missing).map(Field::name).collect()
 }
 
+/// Whether a heading says that its amounts are what is still open, as `Amount due` does.
+pub(crate) fn names_what_is_open(header: &Header, column: usize) -> bool {
+    Field::Amount.rank(&header.cells()[column], &header.keywords()[column]).is_some_and(|r| r < 2)
+}
+
 impl Layout {
+    pub(crate) fn reads(&self, column: usize) -> bool {
+        [self.debtor, self.creditor, self.amount].contains(&column)
+            || [self.id, self.currency, self.due].contains(&Some(column))
+    }
+
     /// The layout of a header that has nothing [`missing`].
     pub(crate) fn new(header: &Header, mapped: &[Column]) -> Result<Self, Error> {
         if header.find("setoff").and(header.find("remainder")).is_some() {

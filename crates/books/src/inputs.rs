@@ -9,7 +9,7 @@ use rayon::prelude::*;
 use crate::columns::{self, Layout};
 use crate::record::Record;
 use crate::sheet::{Needs, Sheet};
-use crate::{Error, Note, NoteKind, Options, exports};
+use crate::{Error, Note, NoteKind, Options, exports, unread};
 
 const MAX_FILES: usize = 1_000_000;
 const MAX_FOLDER_DEPTH: usize = 32;
@@ -243,8 +243,10 @@ fn read_tables(
     let mut notes = Vec::new();
     if let Some(sheet) = needs.find(&mut tables, &mut notes)? {
         let name = sheet.table.name().to_owned();
-        let layout = Layout::new(&sheet.header, &options.columns)
+        let mut layout = Layout::new(&sheet.header, &options.columns)
             .map_err(|error| error.in_file(&name).at_line(sheet.header.line()))?;
+        let grid = sheet.table.grid(sheet.header.clone());
+        notes.extend(unread::inspect(&grid, &mut layout, &options.columns)?);
         let plain = Some(Box::new((sheet, layout)));
         return Ok(vec![Input { name, plain, notes, is_understood: true, ..Input::default() }]);
     }

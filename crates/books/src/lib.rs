@@ -22,6 +22,7 @@ mod record;
 mod repeats;
 mod sheet;
 mod texts;
+mod unread;
 
 pub use book::{Book, Currency, Parts};
 pub use columns::{Column, Field};

@@ -12,7 +12,7 @@ pub struct Options {
     pub tables: cycles_tables::Options,
     /// Headings that are not among the usual ones.
     pub columns: Vec<Column>,
-    /// The currency of amounts whose file names none.
+    /// The currency of amounts whose file names none. For a liquidity file, the unit of account.
     pub currency: Option<String>,
     /// The firm whose books the exports come from.
     pub owner: Option<String>,
@@ -26,6 +26,8 @@ pub struct Options {
     pub members_only: bool,
     /// Leaves out debts that are not in an export of the debtor's own books.
     pub confirmed_only: bool,
+    /// Counts every row of every plain table, even one that another file has too.
+    pub keep_repeats: bool,
     /// Lists a file that cannot be read as left out, where the whole input would be refused.
     pub skip_unreadable: bool,
 }

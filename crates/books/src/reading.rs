@@ -6,23 +6,24 @@ use crate::builder::{Builder, Currencies};
 use crate::inputs::{self, Input};
 use crate::matching::{self, Matcher};
 use crate::plain::{self, Chunk, Plain};
-use crate::{Book, Error, Options, repeats};
+use crate::{Book, Error, Options, repeats, unread};
 
 /// Reads every obligation in these files, folders and archives, in order. `-` is standard input.
 ///
 /// Amounts with no currency join the only one that is named, and are refused among several.
 pub fn read(inputs: &[impl AsRef<Path>], options: &Options) -> Result<Book, Error> {
-    gather(&Vec::from_iter(inputs.iter().map(AsRef::as_ref)), options)?.finish(Currencies::Joined)
+    gather(&Vec::from_iter(inputs.iter().map(AsRef::as_ref)), options, Currencies::Joined)
 }
 
 /// As [`read`], for listing and not for clearing: amounts with no currency stay without one.
 pub fn import(inputs: &[impl AsRef<Path>], options: &Options) -> Result<Book, Error> {
-    gather(&Vec::from_iter(inputs.iter().map(AsRef::as_ref)), options)?
-        .finish(Currencies::AsWritten)
+    gather(&Vec::from_iter(inputs.iter().map(AsRef::as_ref)), options, Currencies::AsWritten)
 }
 
-fn gather(paths: &[&Path], options: &Options) -> Result<Builder, Error> {
+fn gather(paths: &[&Path], options: &Options, currencies: Currencies) -> Result<Book, Error> {
     let mut inputs = inputs::load(paths, options)?;
+    unread::check_mapped(&inputs, &options.columns)?;
+    repeats::leave_out_copied_tables(&mut inputs, options);
     let mut builder = Builder::default();
     builder.notes.extend(options.members.iter().flat_map(|members| members.notes().to_vec()));
     let mut matcher = Matcher::new(&mut inputs, options);
@@ -52,11 +53,15 @@ fn gather(paths: &[&Path], options: &Options) -> Result<Builder, Error> {
             builder.notes.extend(outcome.notes);
         }
     }
-    repeats::warn_of_repeated_ids(&mut builder);
+    let copies = repeats::settle(&mut builder, options)?;
     builder.notes.extend(matching::likely_matches(&builder.parties, &matcher));
     builder.notes.extend(matcher.strangers(&builder.parties));
     builder.notes.sort_by_key(|note| note.kind);
-    Ok(builder)
+    let mut book = builder.finish(currencies)?;
+    if !copies.is_empty() {
+        book.retain(|index, _| copies.binary_search(&index).is_err());
+    }
+    Ok(book)
 }
 
 /// Visits the rows of a plain table in order, with the number of its lines.

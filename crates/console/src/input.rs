@@ -53,6 +53,9 @@ pub struct InputArgs {
     /// The currency of amounts that name none
     #[arg(long, value_name = "CODE", value_parser = name, help_heading = TABLES)]
     assume_currency: Option<String>,
+    /// Count every row, even where another file has the same invoice
+    #[arg(long, help_heading = TABLES)]
+    keep_repeats: bool,
 }
 
 fn name(text: &str) -> Result<String, &'static str> {
@@ -83,6 +86,7 @@ impl InputArgs {
         options.tables.sheet.clone_from(&self.sheet);
         options.columns.clone_from(&self.column);
         options.currency.clone_from(&self.assume_currency);
+        options.keep_repeats = self.keep_repeats;
         options.owner.clone_from(&self.owner);
         options.owners.clone_from(&self.owner_of);
         options.earlier_rounds.clone_from(&self.after);

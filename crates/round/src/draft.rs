@@ -116,8 +116,10 @@ impl Draft {
         if self.liquidity.is_some() {
             return Err(Error::Refused("a round takes one liquidity file, before all else".into()));
         }
-        let step = self.units[self.only_currency()?].step;
-        let file = cycles_books::read_liquidity_for(path, &mut self.parties, step, options)?;
+        let unit = &self.units[self.only_currency()?];
+        let mut options = options.clone();
+        options.currency.clone_from(&unit.code);
+        let file = cycles_books::read_liquidity_for(path, &mut self.parties, unit.step, &options)?;
         self.liquidity = Some(file.liquidity);
         self.source = (path.to_owned(), file.lines);
         Ok(file.notes)

@@ -28,7 +28,9 @@ impl Draft {
     /// Offers `amount` as interest-free loans to every debtor, in money that every creditor takes.
     pub fn inject(&mut self, amount: Decimal) -> Result<(), Error> {
         let refuse = |cause: &dyn std::fmt::Display| {
-            Error::Refused(format!("{amount} cannot be injected: {cause}."))
+            Error::Refused(format!(
+                "{amount} cannot be injected: {cause}.\nGive --inject a smaller or rounder amount."
+            ))
         };
         let alone = self.liquidity.is_none();
         if alone {

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use tempfile::TempDir;
 
 use crate::Error;
-use crate::folder::MANIFEST;
+use crate::folder::{CERTIFICATE, MANIFEST, SETOFFS};
 
 /// A hidden folder to write into. Dropped without [`Staging::commit`], it leaves nothing behind.
 ///
@@ -24,9 +24,16 @@ pub struct Staging {
 
 impl Staging {
     /// Refuses a `target` that holds files of the kind to be written, unless `force` is set.
-    /// `is_ours` tells these by name.
+    /// `is_ours` tells these by name. A user's own `loans.csv` or `offers.csv`, in a folder with no
+    /// result, is never replaced.
     pub fn check(target: &Path, force: bool, is_ours: fn(&str) -> bool) -> Result<(), Error> {
-        match earlier_files(target, is_ours)?.first() {
+        let names = earlier_files(target, is_ours)?;
+        let holds_result = names.iter().any(|name| [SETOFFS, CERTIFICATE].contains(&&**name));
+        match names.first() {
+            Some(name) if is_ours(SETOFFS) && !holds_result => Err(Error::Refused(format!(
+                "{} holds {name}, which is no part of an earlier result, and would be lost.\nChoose another folder, or move that file.",
+                target.display()
+            ))),
             Some(name) if !force => Err(Error::Refused(format!(
                 "{} already holds {name}.\nChoose another folder, or replace the earlier result with --force.",
                 target.display()
@@ -41,9 +48,15 @@ impl Staging {
         let absolute = std::path::absolute(target).map_err(Error::io(target))?;
         let in_place = target.is_dir();
         let home = absolute.parent().filter(|_| !in_place).unwrap_or(&absolute);
-        fs::create_dir_all(home).map_err(Error::io(target))?;
-        let hidden = tempfile::Builder::new().prefix(".cycles-unfinished-").tempdir_in(home);
-        let hidden = hidden.map_err(|error| Error::io(target)(error.kind().into()))?;
+        let hidden = fs::create_dir_all(home)
+            .and_then(|()| tempfile::Builder::new().prefix(".cycles-unfinished-").tempdir_in(home));
+        let hidden = hidden.map_err(|error| {
+            Error::Refused(format!(
+                "{} cannot be written: {}.\nName a folder in a place where you may write.",
+                target.display(),
+                error.kind()
+            ))
+        })?;
         Ok(Self { target: target.to_owned(), hidden, in_place, force, is_ours })
     }
 

@@ -1,5 +1,6 @@
 //! Dates as people write them.
 
+use std::cell::Cell;
 use std::sync::OnceLock;
 
 use cycles_model::Date;
@@ -36,6 +37,7 @@ pub struct Dates<'g> {
     columns: Vec<usize>,
     fallback: Option<DateOrder>,
     evidence: OnceLock<Option<Evidence<DateOrder>>>,
+    may_be_year_first: OnceLock<bool>,
 }
 
 enum Written {
@@ -50,7 +52,13 @@ enum Written {
 impl<'g> Dates<'g> {
     /// `fallback` is used if no cell in `columns` settles the order.
     pub fn new(grid: &'g Grid<'g>, columns: Vec<usize>, fallback: Option<DateOrder>) -> Self {
-        Self { grid, columns, fallback, evidence: OnceLock::new() }
+        Self {
+            grid,
+            columns,
+            fallback,
+            evidence: OnceLock::new(),
+            may_be_year_first: OnceLock::new(),
+        }
     }
 
     /// The date in a cell, unless it is empty or there is no such column.
@@ -75,6 +83,27 @@ impl<'g> Dates<'g> {
         self.evidence.get_or_init(|| self.grid.first_evidence(&self.columns, shown_by)).as_ref()
     }
 
+    /// Whether the cells, like `26-12-05` and `26-12-31`, lie close together only with the year first.
+    fn may_be_year_first(&self) -> bool {
+        const CLOSE_YEARS: u32 = 3;
+        *self.may_be_year_first.get_or_init(|| {
+            let (firsts, lasts) = (Cell::new((u32::MAX, 0)), Cell::new((u32::MAX, 0)));
+            let spread_with = |range: &Cell<(u32, u32)>, number: u32| {
+                let (least, most) = range.get();
+                range.set((least.min(number), most.max(number)));
+                most.max(number) - least.min(number)
+            };
+            let rules_it_out = |cell: &str| {
+                let Written::Numbers { numbers, .. } = self.split(cell)? else { return None };
+                spread_with(&lasts, numbers[2]);
+                let is_far = spread_with(&firsts, numbers[0]) > CLOSE_YEARS;
+                (is_far || in_order(numbers, DateOrder::YearFirst).is_none()).then_some(())
+            };
+            self.grid.first_evidence(&self.columns, rules_it_out).is_none()
+                && lasts.get().1.saturating_sub(lasts.get().0) > CLOSE_YEARS
+        })
+    }
+
     fn read_dressed(&self, text: &str, line: u32) -> Result<Date, Error> {
         let refuse = |cause: &str, mend: &str| {
             self.grid.error(line, format!("{} {cause}", quoted(text)), mend)
@@ -90,6 +119,15 @@ impl<'g> Dates<'g> {
         let day_first = in_order(numbers, DateOrder::DayFirst);
         let month_first = in_order(numbers, DateOrder::MonthFirst);
         let either = day_first.or(month_first).ok_or_else(malformed)?;
+        if self.fallback.is_none()
+            && let Some(year_first) = in_order(numbers, DateOrder::YearFirst)
+            && self.may_be_year_first()
+        {
+            return Err(refuse(
+                &format!("could be {year_first} or {either}, and no other date settles which"),
+                "Say which with --date-order ymd (year first), dmy (day first) or mdy (month first)",
+            ));
+        }
         if let Some(Evidence { shows, cell, line }) = self.evidence() {
             return in_order(numbers, *shows).ok_or_else(|| {
                 let cause = format!(

@@ -104,8 +104,11 @@ fn strictly(bytes: &[u8], encoding: &'static Encoding) -> Result<String, Error> 
         }
     }
     let line = memchr::memchr_iter(b'\n', text.as_bytes()).count() as u32 + 1;
-    let before = quoted(text.rsplit('\n').next().unwrap_or_default());
-    let cause = format!("the letter after {before} is not in the encoding {}", encoding.name());
+    let letter = match text.rsplit('\n').next().unwrap_or_default() {
+        "" => "the first letter".to_owned(),
+        before => format!("the letter after {}", quoted(before)),
+    };
+    let cause = format!("{letter} is not in the encoding {}", encoding.name());
     let mend = "Retype it and save the file as UTF-8, or name the file's encoding with --encoding";
     Err(Error::new(cause, mend).at_line(line))
 }

@@ -34,6 +34,11 @@ impl Error {
         self
     }
 
+    pub(crate) fn with_mend(mut self, mend: &str) -> Self {
+        mend.clone_into(&mut self.0.mend);
+        self
+    }
+
     /// The line at fault.
     pub fn line(&self) -> Option<u32> {
         self.0.line

@@ -78,7 +78,9 @@ impl Table {
         let name = source.name.clone();
         let options =
             Options { encoding: Some(crate::Encoding(encoding_rs::UTF_8)), ..Options::default() };
-        Self::of_text(source, &options).map_err(|error| error.in_file(&name))
+        // No flag names the encoding of such a file.
+        let mend = "Use the file as it was written, or save it as UTF-8";
+        Self::of_text(source, &options).map_err(|error| error.with_mend(mend).in_file(&name))
     }
 
     fn of_text(source: Source, options: &Options) -> Result<Self, Error> {
@@ -94,6 +96,11 @@ impl Table {
     /// Its name in messages.
     pub fn name(&self) -> &str {
         &self.name
+    }
+
+    /// All its text, decoded.
+    pub fn text(&self) -> &str {
+        &self.text
     }
 
     /// Whether it holds nothing at all.

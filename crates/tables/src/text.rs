@@ -80,11 +80,22 @@ pub fn fold(text: &str) -> String {
     let letters = text
         .nfkd()
         .filter(|&letter| !is_invisible(letter))
+        .map(as_typed)
         .flat_map(char::to_lowercase)
         .flat_map(char::to_uppercase)
         .flat_map(char::to_lowercase)
         .filter(|&letter| std::mem::replace(&mut previous, letter) != 'i' || letter != '\u{307}');
     single_spaced(letters, text.len())
+}
+
+/// The mark on the keyboard, for one that a word processor puts in its place.
+fn as_typed(letter: char) -> char {
+    match letter {
+        '\u{2010}'..='\u{2015}' | '\u{2212}' => '-',
+        '\u{2018}' | '\u{2019}' | '\u{2bc}' => '\'',
+        '\u{201c}'..='\u{201e}' => '"',
+        _ => letter,
+    }
 }
 
 /// A heading or keyword as it is looked up: folded, with no accents, spaces or punctuation.
@@ -100,12 +111,10 @@ pub(crate) fn plain_signs(text: &str) -> Cow<'_, str> {
         return Cow::Borrowed(text);
     }
     let plain = |letter| match letter {
-        '\u{2010}'..='\u{2015}' | '\u{2212}' => '-',
-        '\u{2019}' | '\u{2bc}' => '\'',
         '\u{ff01}'..='\u{ff5e}' => char::from((u32::from(letter) - 0xfee0) as u8),
         '\u{ffe5}' => '¥',
         _ if letter.is_whitespace() => ' ',
-        _ => letter,
+        _ => as_typed(letter),
     };
     text.chars().filter(|&letter| !is_invisible(letter)).map(plain).collect()
 }

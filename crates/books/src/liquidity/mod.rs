@@ -44,12 +44,14 @@ pub fn read_liquidity(
     }
     book.refine_step(Step::CENT)?;
     let step = book.currencies()[0].step();
-    read_liquidity_for(path, book.parties_mut(), step, options)
+    let currency = book.currencies()[0].code().map(String::from);
+    read_liquidity_for(path, book.parties_mut(), step, &Options { currency, ..options.clone() })
 }
 
 /// Reads a liquidity file for a settlement in `step`s, adding new names to `parties`.
 ///
-/// Limits are rounded down: to a step, or to a base unit of the asset that is tendered.
+/// Limits are rounded down: to a step, or to a base unit of the asset that is tendered. A limit or
+/// price that is marked with another currency than that of `options` is refused.
 pub fn read_liquidity_for(
     path: impl AsRef<Path>,
     parties: &mut Parties,
@@ -65,8 +67,7 @@ pub fn read_liquidity_for(
     let mut notes = Vec::new();
     let Sheet { table, header } = needs.require(tables, &mut notes)?;
     let known = parties.len();
-    let (mut file, first_lines) =
-        reader::read(&table.grid(header), parties, step, &options.tables)?;
+    let (mut file, first_lines) = reader::read(&table.grid(header), parties, step, options)?;
     notes.append(&mut file.notes);
     notes.extend(doubts::doubts(table.name(), &file, parties, known, &first_lines));
     notes.sort_by_key(|note| note.line);

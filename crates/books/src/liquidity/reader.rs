@@ -1,13 +1,13 @@
 //! Rows to assets and intents. Assets are read first, so that they may stand anywhere in the file.
 
 use cycles_model::{Amount, Asset, Decimal, Intent, Liquidity, PartyId, Step, Units};
-use cycles_tables::{Grid, Options, Row, quoted};
+use cycles_tables::{Grid, Row, currency, quoted};
 use foldhash::HashMap;
 
 use super::LiquidityFile;
 use super::cells::{Cell, Cells, Kind};
 use crate::parties::Name;
-use crate::{Error, Note, NoteKind, Parties, likeness};
+use crate::{Error, Note, NoteKind, Options, Parties, likeness};
 
 const DEFAULT_DECIMALS: u8 = 8;
 
@@ -18,11 +18,12 @@ pub(super) fn read<'t>(
     step: Step,
     options: &Options,
 ) -> Result<(LiquidityFile, Vec<u32>), Error> {
-    let cells = Cells::new(grid, options)?;
+    let cells = Cells::new(grid, &options.tables)?;
     let mut reader = Reader {
         cells,
         parties,
         step,
+        currency: options.currency.as_deref().map(currency::code),
         assets: Vec::new(),
         places: HashMap::default(),
         first_lines: Vec::new(),
@@ -54,6 +55,10 @@ pub(super) fn read<'t>(
         if let Ok(kind) = reader.cells.kind(row)
             && let Some(intent) = reader.intent(kind, row).map_err(locate(row))?
         {
+            let doubt = reader.split_limit(&intent, row);
+            notes.extend(
+                doubt.map(|text| Note::new(NoteKind::Warning, grid.name(), row.line(), text)),
+            );
             intents.push(intent);
             lines.push(row.line());
         }
@@ -67,6 +72,8 @@ struct Reader<'t, 'p> {
     cells: Cells<'t>,
     parties: &'p mut Parties,
     step: Step,
+    /// The unit of account, if the invoices name it.
+    currency: Option<String>,
     /// Each with its line.
     assets: Vec<(Asset, u32)>,
     places: HashMap<PartyId, usize>,
@@ -199,15 +206,59 @@ impl<'t> Reader<'t, '_> {
         })
     }
 
+    /// A warning where `1,500` without quotes seems to have become a limit of 1 and a price of 500.
+    fn split_limit(&self, intent: &Intent, row: &Row) -> Option<String> {
+        let (Intent::Tender { asset, min_price: Some(price), .. }
+        | Intent::Accept { asset, max_price: Some(price), .. }) = *intent
+        else {
+            return None;
+        };
+        let [limit_cell, price_cell] = [Cell::Limit, Cell::Price].map(|c| self.cells.text(row, c));
+        let is_digits = |text: &str| text.bytes().all(|byte| byte.is_ascii_digit());
+        let group = price_cell.split('.').next()?;
+        let is_one_number = matches!((limit_cell.len(), group.len()), (1..=3, 3))
+            && is_digits(limit_cell)
+            && is_digits(group);
+        let actual = self.assets[*self.places.get(&asset)?].0.price();
+        let is_far = price.min(actual).checked_mul(10.into())? < price.max(actual);
+        (is_one_number && is_far).then(|| {
+            format!(
+                "the limit is read as {limit_cell} and the price as {price_cell}; if the limit is \
+                 {limit_cell},{price_cell}, write it without the comma"
+            )
+        })
+    }
+
     fn price(&self, row: &Row) -> Result<Option<Decimal>, Error> {
-        Ok(self.cells.number(row, Cell::Price, "")?.map(|figure| figure.value))
+        self.value(row, Cell::Price)
+    }
+
+    /// A number in the unit of account. No other currency is ever converted to it.
+    fn value(&self, row: &Row, cell: Cell) -> Result<Option<Decimal>, Error> {
+        let account = self.currency.as_deref().unwrap_or_default();
+        let refuse = || {
+            let cause =
+                format!("{} is not in the invoices' currency", quoted(self.cells.text(row, cell)));
+            let unit = self.currency.as_deref().unwrap_or("that currency");
+            Error::new(cause, format!("Write what it is worth in {unit}"))
+        };
+        match self.cells.number(row, cell, account) {
+            Ok(Some(figure)) if !account.is_empty() && !is_in(figure.currency, account) => {
+                Err(refuse())
+            }
+            Ok(figure) => Ok(figure.map(|figure| figure.value)),
+            Err(_) if self.cells.number(row, cell, self.cells.text(row, Cell::With)).is_ok() => {
+                Err(refuse())
+            }
+            Err(error) => Err(error),
+        }
     }
 
     /// A limit in the unit of account. One above all possible debt is as good as that much.
     fn limit(&self, row: &Row) -> Result<Option<Amount>, Error> {
-        let limit = self.cells.number(row, Cell::Limit, "")?;
+        let limit = self.value(row, Cell::Limit)?;
         let in_steps = |value: Decimal| self.step.amount(value.truncated(self.step.places()));
-        Ok(limit.map(|figure| in_steps(figure.value).unwrap_or(Amount::MAX)))
+        Ok(limit.map(|value| in_steps(value).unwrap_or(Amount::MAX)))
     }
 
     fn units(&self, row: &Row, asset: &Asset) -> Result<Option<Units>, Error> {
@@ -220,9 +271,9 @@ impl<'t> Reader<'t, '_> {
             );
             Error::new(cause, format!("Write how many units of {} are offered", quoted(name)))
         };
-        if figure.currency.is_some_and(|code| !code.eq_ignore_ascii_case(name))
-            && asset.price() != Decimal::ONE
-        {
+        let is_at_par = asset.price() == Decimal::ONE
+            && self.currency.as_deref().is_none_or(|account| is_in(figure.currency, account));
+        if !is_at_par && !is_in(figure.currency, name) {
             return Err(refuse(&"a tender is in its asset's own units"));
         }
         asset
@@ -230,4 +281,13 @@ impl<'t> Reader<'t, '_> {
             .map(Some)
             .map_err(|error| refuse(&error))
     }
+}
+
+/// Whether a number with this mark beside it, if any, can be in `unit`.
+fn is_in(mark: Option<&str>, unit: &str) -> bool {
+    mark.is_none_or(|mark| {
+        mark.eq_ignore_ascii_case(unit)
+            || currency::may_stand_for(mark, unit)
+            || currency::may_stand_for(unit, mark)
+    })
 }

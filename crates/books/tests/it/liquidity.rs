@@ -69,3 +69,34 @@ fn likely_slips_get_a_warning_with_the_nearest_match() {
     ];
     assert_notes(&read(format!("{HEADER}{rows}")).unwrap().0.notes, &says);
 }
+
+#[test]
+fn a_sum_in_another_currency_is_not_taken_for_the_invoices_own() {
+    let desk = Desk::new();
+    let in_euros = |row: &str| {
+        let mut book = desk.read_one("debtor,creditor,amount\nAlice,Robert,20 EUR").unwrap();
+        let offers = format!("{HEADER}asset,Cash\nasset,USD,,,0.9\nasset,BTC,,,90000\n{row}");
+        read_liquidity(desk.put("offers.csv", offers), &mut book, &desk.options)
+    };
+    for row in ["accept,Robert,USD,€50", "tender,Alice,USD,$50", "tender,Alice,Cash,50 EUR"] {
+        assert_eq!(in_euros(row).unwrap().liquidity.intents.len(), 1);
+    }
+    for (row, says) in [
+        ("asset,ETH,,,$3300", "worth in EUR"),
+        ("accept,Robert,USD,50 USD", "worth in EUR"),
+        ("accept,Robert,BTC,0.5 BTC", "worth in EUR"),
+        ("credit,Bank,Alice,£50", "worth in EUR"),
+        ("tender,Alice,Cash,£50", "own units"),
+        ("tender,Alice,USD,€50", "own units"),
+    ] {
+        assert_refused(in_euros(row), &["offers.csv, line 5", says]);
+    }
+}
+
+#[test]
+fn a_limit_that_its_comma_split_gets_a_warning() {
+    let rows = "asset,USDC\nasset,SOL,,,140\ntender,Alice,USDC,1,500\naccept,Robert,USDC,20,000.00\n\
+        tender,Alice,SOL,1,150";
+    let says = ["line 4: the limit is read as 1 and the price as 500", "limit is 20,000.00"];
+    assert_notes(&read(format!("{HEADER}{rows}")).unwrap().0.notes, &says);
+}

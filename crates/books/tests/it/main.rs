@@ -7,5 +7,6 @@ mod matching;
 mod members;
 mod plain;
 mod properties;
+mod repeats;
 mod support;
 mod workbooks;

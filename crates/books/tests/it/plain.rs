@@ -121,3 +121,56 @@ fn a_legacy_code_page_is_inferred_with_a_warning_or_can_be_named() {
     desk.options.tables.encoding = "cp1250".parse().ok();
     assert_eq!(rows(&desk.read_one(&bytes).unwrap()), rows(&read(text).unwrap()));
 }
+
+#[test]
+fn a_word_processors_marks_make_no_new_party() {
+    let book = read("debtor,creditor,amount\nJoe's \"A-1\",B,1\nB,Joe’s “A–1”,2").unwrap();
+    assert_eq!(rows(&book), ["1,Joe's \"A-1\",B,1", "2,B,Joe's \"A-1\",2"]);
+}
+
+#[test]
+fn currencies_under_an_unknown_heading_are_not_added_up() {
+    let book =
+        read("debtor,creditor,amount,Mena,Land\nA,B,5,EUR,SVK\nB,A,5,USD,ALL\nB,A,1,EUR,CZE");
+    let book = book.unwrap();
+    assert_eq!(rows(&book), ["1,A,B,5,EUR", "2,B,A,5,USD", "3,B,A,1,EUR"]);
+    assert_notes(book.notes(), &["line 1: the column \"Mena\" is read as the currency"]);
+    assert_refused(
+        read("debtor,creditor,amount,Billed in,Booked in\nA,B,5,USD,EUR"),
+        &["both \"Billed in\" and \"Booked in\"", "--column currency="],
+    );
+}
+
+#[test]
+fn a_second_column_of_amounts_gets_a_warning_unless_the_choice_is_plain() {
+    let (mut desk, table) = (Desk::new(), "debtor,creditor,Amount,Balance\nA,B,5,4");
+    assert_notes(desk.read_one(table).unwrap().notes(), &["\"Balance\" is ignored"]);
+    assert_notes(read("debtor,creditor,Total,Amount due\nA,B,5,4").unwrap().notes(), &[]);
+    desk.options.columns = vec!["amount=balance".parse().unwrap()];
+    let book = desk.read_one(table).unwrap();
+    assert_eq!((rows(&book), book.notes().len()), (vec!["1,A,B,4".to_owned()], 0));
+}
+
+#[test]
+fn a_mapped_heading_has_to_be_in_some_file() {
+    let mut desk = Desk::new();
+    desk.options.columns = vec!["amount=Rest".parse().unwrap()];
+    desk.put("a.csv", "debtor,creditor,amount,Rset\nA,B,5,4");
+    desk.put("b.csv", "debtor,creditor,amount,Rest\nA,B,7,6");
+    assert_refused(desk.read("a.csv"), &["a.csv, line 1", "names \"Rest\"", "\"Rset\""]);
+    assert_eq!(rows(&desk.read("a.csv b.csv").unwrap()), ["1,A,B,5", "2,A,B,6"]);
+}
+
+#[test]
+fn a_short_year_that_may_come_first_is_not_taken_for_a_day() {
+    let dues = |desk: &Desk, [one, other]: [&str; 2]| {
+        let book = desk.read_one(format!("{HEADER}1,A,B,5,{one}\n2,A,B,5,{other}"))?;
+        Ok(Vec::from_iter(book.obligations().iter().map(|debt| debt.due.unwrap().to_string())))
+    };
+    let (mut desk, year_first) = (Desk::new(), ["26-12-05", "27-01-31"]);
+    assert_refused(dues(&desk, year_first), &["line 2", "2026-12-05 or 2005-12-26", "ymd"]);
+    assert_eq!(dues(&desk, ["26-12-26", "27-01-27"]).unwrap(), ["2026-12-26", "2027-01-27"]);
+    assert_eq!(dues(&desk, ["05-12-20", "27-01-27"]).unwrap(), ["2020-12-05", "2027-01-27"]);
+    desk.options.tables.date_order = Some(DateOrder::YearFirst);
+    assert_eq!(dues(&desk, year_first).unwrap(), ["2026-12-05", "2027-01-31"]);
+}

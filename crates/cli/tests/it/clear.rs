@@ -69,6 +69,15 @@ fn what_remains_is_the_next_input_and_holds_no_cycle() {
 }
 
 #[test]
+fn an_invoice_that_comes_again_is_not_cleared_twice() {
+    let desk = Desk::with(&[("in.csv", THREE_CYCLE), ("copy.csv", THREE_CYCLE)]);
+    assert_eq!(desk.json("clear in.csv copy.csv --out out")["total"], "95");
+    desk.ok("verify out");
+    desk.refused("clear out/remaining.csv in.csv", &["in.csv, line 3", "remaining.csv, line 2"]);
+    assert_eq!(desk.json("clear out/remaining.csv in.csv --keep-repeats")["total"], "130");
+}
+
+#[test]
 fn three_decimal_places_read_back_as_the_same_amounts() {
     let desk = Desk::with(&[("in.csv", "debtor,creditor,amount\nA,B,1.734\nB,A,0.500\n")]);
     desk.ok("clear in.csv --out out");
@@ -135,6 +144,9 @@ fn liquidity_and_the_curve_need_one_currency_and_the_others_are_carried() {
     desk.refused("clear in.csv --liquidity money.csv", &["EUR, JPY", "--currency"]);
     desk.refused("curve in.csv", &["EUR, JPY", "--currency"]);
     desk.refused("clear in.csv --currency USD", &["\"USD\"", "EUR, JPY"]);
+
+    desk.write("euros.csv", &liquidity.replace("A,Cash", "A,Cash,€5"));
+    desk.refused("clear in.csv --liquidity euros.csv --currency JPY", &["line 4", "worth in JPY"]);
 
     let figures = desk.json("clear in.csv --liquidity money.csv --currency jpy --out out");
     assert_eq!((&figures["currency"], &figures["cleared"]), (&json!("JPY"), &json!("950")));

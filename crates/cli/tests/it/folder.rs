@@ -85,3 +85,12 @@ fn a_later_version_is_refused_by_name() {
     desk.write("manifest.json", r#"{"format": "cycles-result", "version": 2}"#);
     desk.refused("verify .", &["version 2", "newer"]);
 }
+
+#[test]
+fn a_users_own_file_is_not_taken_for_an_earlier_result() {
+    let desk = Desk::with(&[("in.csv", THREE_CYCLE), ("loans.csv", "mine")]);
+    for force in ["", "--force"] {
+        desk.refused(&format!("clear in.csv --out . {force}"), &["loans.csv", "would be lost"]);
+    }
+    assert_eq!(desk.read("loans.csv"), "mine");
+}

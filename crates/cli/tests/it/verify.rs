@@ -151,3 +151,16 @@ fn what_was_left_out_cannot_be_changed_or_added() {
     whole.write("out/left-out.csv", &written);
     whole.refused("verify out", &["left-out.csv is there"]);
 }
+
+#[test]
+fn a_stray_byte_is_refused_with_no_word_of_a_flag_that_is_not_there() {
+    let desk = Desk::scenario("cheapest-credit");
+    desk.ok("clear invoices.csv --liquidity liquidity.csv --out out");
+    for (name, text) in desk.files("out").iter().filter(|(name, _)| name.ends_with(".csv")) {
+        let path = format!("out/{name}");
+        std::fs::write(desk.path(&path), [text.as_bytes(), b"\xff"].concat()).unwrap();
+        desk.refused("verify out", &[name, "the first letter", "save it as UTF-8"]);
+        assert!(!desk.run("verify out").err.contains("--"), "{name}");
+        desk.write(&path, text);
+    }
+}

@@ -23,9 +23,9 @@ pub(crate) use self::cells::amount_in;
 pub use self::left_out::LeftOut;
 
 pub(crate) const MANIFEST: &str = "manifest.json";
-const SETOFFS: &str = "setoffs.csv";
+pub(crate) const SETOFFS: &str = "setoffs.csv";
 const REMAINING: &str = "remaining.csv";
-const CERTIFICATE: &str = "certificate.csv";
+pub(crate) const CERTIFICATE: &str = "certificate.csv";
 const OFFERS: &str = "offers.csv";
 const FLOWS: &str = "flows.csv";
 const TRANSFERS: &str = "transfers.csv";
@@ -118,7 +118,10 @@ impl Round {
         let mut draft = manifest.draft(folder)?;
         let read = setoffs::read(&folder.join(SETOFFS), &mut draft)?;
         if manifest.liquidity {
-            draft.load_liquidity(&folder.join(OFFERS), &Default::default())?;
+            let offers = folder.join(OFFERS);
+            // The forgiving reader would infer a code page, or ask for a flag that is not there.
+            cycles_tables::Table::open_written(&offers)?;
+            draft.load_liquidity(&offers, &Default::default())?;
         }
         if let Some((fund, amount)) = manifest.injection(folder)? {
             draft.injection = draft.parties.find(fund).map(|fund| Injection { fund, amount });
