@@ -6,6 +6,7 @@
 //! outputs, and receive every message that they send. Its challenges come from a hash of the
 //! [`Manifest`], which commits to every shard's rows.
 
+mod bounds;
 pub(crate) mod circuit;
 mod graph;
 pub(crate) mod job;

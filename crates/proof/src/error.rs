@@ -40,7 +40,7 @@ pub enum ProveError {
     Statement(#[from] Refusal),
     #[error("the openings are not those of the statement")]
     Openings,
-    #[error("the solver's flow is not a valid settlement")]
+    #[error("the solver found no valid settlement, even of plain set-off")]
     Flow,
     #[error("the proof system refused its parameters")]
     Parameters,

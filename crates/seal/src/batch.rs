@@ -47,20 +47,23 @@ impl Draft {
     }
 
     /// The record that every replica of the ledger derives for a contract's or a standing intent,
-    /// or for a contract's deposit. `unique` must differ for each.
+    /// or for a contract's deposit. `unique` must differ for each. Its seed is public, so its reply
+    /// key carries notices only while it is sealed as [`Secrecy::Public`].
     pub fn ascertain(
         &self,
         owner: Address,
         expiry: u32,
         unique: &[u8],
     ) -> Result<Record, SealError> {
-        self.record(owner, expiry, Secret::new(Digest::derive("cycles 1 public seed", &[unique])))
+        let (head, amount) = self.encode(owner, expiry)?;
+        let head = Head { rank: head.rank | Head::PUBLIC_SEED, ..head };
+        let seed = Secret::new(Digest::derive("cycles 1 public seed", &[unique]));
+        Record::from_parts(head, amount, seed).ok_or(SealError::Quantity)
     }
 
-    fn record(&self, owner: Address, expiry: u32, seed: Secret) -> Result<Record, SealError> {
+    fn encode(&self, owner: Address, expiry: u32) -> Result<(Head, u128), SealError> {
         let (head, amount) = self.terms.encode(owner, expiry)?;
-        let head = Head { rank: self.rank.into(), reference: self.reference, ..head };
-        Record::from_parts(head, amount, seed).ok_or(SealError::Quantity)
+        Ok((Head { rank: self.rank.into(), reference: self.reference, ..head }, amount))
     }
 
     /// What the tag is a keyed hash of. Only an invoice's repeats.
@@ -84,7 +87,8 @@ pub struct Sealing<'a> {
     pub chain: &'a str,
     /// The key of the epoch that is open.
     pub enclave: EnclavePublicKey,
-    /// The last epoch for which rent is paid.
+    /// The last epoch for which rent is paid. Choose one that many others do: the number of records
+    /// that outlive it becomes public.
     pub expiry: u32,
     /// The most that one obligation may be.
     pub ceiling: Amount,
@@ -209,7 +213,9 @@ impl Batch {
         let (sealer, own) = (Sealer::new(sealing.enclave)?, cipher(&key.viewing().key));
         let (mut intents, mut openings) = (Vec::new(), Vec::new());
         for draft in drafts {
-            let record = draft.record(key.address(), sealing.expiry, Secret::random())?;
+            let (head, amount) = draft.encode(key.address(), sealing.expiry)?;
+            let record =
+                Record::from_parts(head, amount, Secret::random()).ok_or(SealError::Quantity)?;
             let nonce = draft.nonce(sealing.chain);
             let live = sealer.seal(&record, Secrecy::Sealed);
             let for_owner = encrypt(&own, &record, Secrecy::Sealed, &live.commitment);

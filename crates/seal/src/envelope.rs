@@ -16,7 +16,7 @@ use zeroize::Zeroizing;
 
 use crate::encoding::Bytes;
 use crate::keys::entropy;
-use crate::{Commitment, Record, SealError};
+use crate::{Commitment, Head, Record, SealError};
 
 type Suite = X25519HkdfSha256;
 
@@ -38,6 +38,19 @@ pub enum Secrecy {
     Public,
     /// Everyone, but it stands for a user whose notices are private.
     Standing,
+}
+
+impl Secrecy {
+    /// Whether its owner's notices may go under the reply key of a record that is sealed as this.
+    pub const fn lets_reply(self, head: &Head) -> bool {
+        head.kind.has_reply_key()
+            && match self {
+                // A standing intent that its user resealed is as well known as before.
+                Self::Sealed => !head.has_public_seed(),
+                Self::Public => true,
+                Self::Standing => false,
+            }
+    }
 }
 
 /// A record's opening, for the enclave.
@@ -63,7 +76,7 @@ impl Live {
         Self { commitment: record.commitment(), envelope }
     }
 
-    /// The record, if its opening is in clear.
+    /// The record, if its opening is in clear. That does not show who ascertained it.
     pub fn read_clear(&self) -> Option<(Record, Secrecy)> {
         (self.envelope.encapsulation == IN_CLEAR)
             .then(|| parse(&self.envelope.body.0[..PLAIN_BYTES], &self.commitment))?

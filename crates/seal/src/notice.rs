@@ -72,6 +72,11 @@ pub struct Receipt {
 impl Receipt {
     /// Whether it is the opening of this commitment, which a proven epoch has to list.
     pub fn opens(&self, commitment: &Commitment) -> bool {
+        self.commitment() == Some(*commitment)
+    }
+
+    /// The commitment that it opens. `None` if a number in it is out of range.
+    pub fn commitment(&self) -> Option<Commitment> {
         let Notice { role, head, before, after, value } = self.notice;
         // Numbers that differ by a multiple of the field's order would hash alike.
         let in_range = before.max(after).max(head.term) < Record::AMOUNT_BOUND
@@ -79,7 +84,7 @@ impl Receipt {
             && [head.due, head.rank, head.expiry].into_iter().all(is_canonical);
         let amounts = [before, after, value].map(|amount| amount as i128);
         let block = notice_block(role as u32, amounts, &self.blinding.field());
-        in_range && head.sponge().absorb(&block).digest() == commitment.0
+        in_range.then(|| Commitment(head.sponge().absorb(&block).digest()))
     }
 }
 

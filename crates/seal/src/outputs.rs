@@ -26,9 +26,10 @@ pub struct Outputs {
 pub struct Followed {
     /// Its notices, each with what proves it to a third party.
     pub receipts: Vec<Receipt>,
-    /// Its records in the next live set, and the loans owed to it.
+    /// Its records in the next live set, and the loans owed to it: those that were carried, in the
+    /// order given, and then the new ones.
     pub live: Vec<Record>,
-    /// Its records that went dormant.
+    /// Its records that went dormant, in the order given.
     pub dormant: Vec<Record>,
 }
 

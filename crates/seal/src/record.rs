@@ -79,7 +79,8 @@ pub struct Head {
     pub term: u128,
     /// A day's number, or 0 for none.
     pub due: u32,
-    /// Its place in its owner's order of preference.
+    /// Its place in its owner's order of preference, in the low 16 bits. The next bit is
+    /// [`Head::has_public_seed`].
     pub rank: u32,
     /// The last epoch in which it takes part.
     pub expiry: u32,
@@ -90,6 +91,20 @@ pub struct Head {
 impl Head {
     /// The latest expiry.
     pub const LAST_EPOCH: u32 = (1 << 24) - 1;
+
+    /// The mark in the rank of a record that the ledger ascertains. It is part of the commitment,
+    /// so it outlasts epochs and changes, as the knowledge of the seed does.
+    pub(crate) const PUBLIC_SEED: u32 = 1 << 16;
+
+    /// Whether the ledger ascertained it, so that anyone can derive its seed and its reply key.
+    pub const fn has_public_seed(&self) -> bool {
+        self.rank & Self::PUBLIC_SEED != 0
+    }
+
+    /// The rank that its draft had.
+    pub const fn preference(&self) -> u16 {
+        self.rank as u16
+    }
 
     /// A head with no term, date, rank or reference.
     pub const fn plain(kind: Kind, owner: Address, other: Address, expiry: u32) -> Self {

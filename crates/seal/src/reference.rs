@@ -45,6 +45,11 @@ impl fmt::Display for Reference {
             bytes[bit / 8] |= ((self.0.words()[bit / BITS] >> (bit % BITS) & 1) as u8) << (bit % 8);
         }
         let text = String::from_utf8_lossy(&bytes);
-        f.pad(&text.trim_end_matches('\0').replace(char::is_control, "\u{fffd}"))
+        f.pad(&text.trim_end_matches('\0').replace(disturbs_a_line, "\u{fffd}"))
     }
+}
+
+/// Controls, line breaks, and the marks that turn round the text after them, an amount included.
+fn disturbs_a_line(character: char) -> bool {
+    character.is_control() || matches!(character, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
 }

@@ -186,6 +186,15 @@ fn assets() -> Vec<Attempt> {
             f.both(HOLDING, "Gus", "USDC", |step| step.after += 1);
         })
         .breaks("rounding by a whole base unit", &[Rule::Range("rounding spare")]),
+        script(|f| {
+            let dearer = f.step(Op::Price, "ATOM", "").seed.clone();
+            f.step(Op::Collect, "Gus", "USDC").seed = dearer;
+        })
+        .breaks("a holding collected at another asset's price", &[Rule::Price]),
+        script(|f| HOLDING.into_iter().for_each(|op| f.remove(op, "Gus", "USDC"))).breaks(
+            "a payment accepted, and its holding never closed",
+            &[Rule::Holding, Rule::Link],
+        ),
         script(|f| _ = f.flow(Op::Tender, "Fay", "USDC", 100, 1))
             .breaks("a tender's limit not used up", &[Rule::Price, Rule::Range("rounding spare")]),
         Tampering { believed: || stage::epoch(CHAIN, EPOCH, 2), ..HONEST }

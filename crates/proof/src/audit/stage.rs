@@ -114,7 +114,7 @@ fn records() -> Vec<Record> {
 /// The frozen set and the honest script, with `replies` more reply keys of Eve's to fill shards.
 pub(super) fn settled(epoch: &Epoch, replies: usize) -> (Vec<Commitment>, Script) {
     let records = records().into_iter().chain((0..replies).map(|_| record("Eve", Terms::Reply)));
-    let frozen: Vec<_> = records.map(|record| Live::in_clear(&record, Secrecy::Sealed)).collect();
+    let frozen: Vec<_> = records.map(|record| Live::in_clear(&record, Secrecy::Public)).collect();
     let solve =
         |graph: &Graph| cycles_solver::solve(graph, &Objective::default()).map(|best| best.flow);
     let script = Opened::new(epoch, &frozen, &[&EnclaveKey::generate()]).script(solve);

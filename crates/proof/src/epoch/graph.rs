@@ -8,9 +8,9 @@ use std::collections::{HashMap, HashSet};
 use cycles_model::{
     Amount, Channel, Graph, Intent, Liquidity, Obligation, PartyId, Settlement, Units,
 };
-use cycles_seal::{Address, Kind, Secrecy, Terms};
+use cycles_seal::{Address, Kind, Terms};
 
-use super::Opened;
+use super::{Opened, bounds};
 use crate::ProveError;
 
 /// What may enter the graph.
@@ -27,6 +27,8 @@ pub(crate) struct Admission {
     rivals_tried: bool,
     may_not_issue: HashSet<Address>,
     liquidity: bool,
+    /// The most that the graph's debts may add up to.
+    most_debt: Amount,
 }
 
 impl Admission {
@@ -36,9 +38,10 @@ impl Admission {
         let (mut loans, mut draws) = (HashSet::new(), HashSet::new());
         for (index, (record, secrecy)) in opened.records.iter().enumerate() {
             let (head, pair) = (record.head(), (record.head().owner, record.head().other));
-            if head.kind.has_reply_key() && *secrecy != Secrecy::Standing {
+            if secrecy.lets_reply(head) {
+                // The latest, because whoever once knew an older opening can follow it for ever.
                 let chosen = reply.entry(head.owner).or_insert(index);
-                if *secrecy < opened.records[*chosen].1 {
+                if *secrecy <= opened.records[*chosen].1 {
                     *chosen = index;
                 }
             }
@@ -69,6 +72,7 @@ impl Admission {
             rivals_tried: false,
             may_not_issue,
             liquidity: true,
+            most_debt: Amount::MAX,
         }
     }
 
@@ -110,8 +114,15 @@ impl Admission {
         changed
     }
 
-    /// Leaves plain set-off, unless that is all that was left.
-    pub(crate) fn drop_liquidity(&mut self) -> bool {
+    /// Admits an easier graph than one that could not be settled, unless it was plain set-off.
+    ///
+    /// Smaller amounts come first, or a few users' huge loans would cost everyone all liquidity.
+    pub(crate) fn retreat(&mut self, failed: &Graph) -> bool {
+        if let Some(total) = bounds::easier_total(failed) {
+            self.most_debt = total;
+            return true;
+        }
+        self.most_debt = Amount::MAX;
         self.rivals.clear();
         std::mem::take(&mut self.liquidity)
     }
@@ -157,12 +168,12 @@ impl Layout {
                     }
                 }
                 Some(terms) if admission.liquidity => {
-                    offers.push((head.rank, index, head.owner, terms))
+                    offers.push((head.preference(), index, head.owner, terms))
                 }
                 _ => {}
             }
         }
-        keep_within_total(&mut debts);
+        bounds::cap_largest(&mut debts, admission.most_debt);
         offers.sort_unstable_by_key(|&(rank, index, ..)| (rank, index));
         let offers = (offers.into_iter())
             .filter_map(|(_, index, owner, terms)| Some((index, builder.intent(owner, terms)?)));
@@ -171,19 +182,6 @@ impl Layout {
         let graph = Graph::new(builder.parties.len(), debts, Liquidity { assets, intents: offers });
         let graph = graph.map_err(|_| crate::Refusal::Statement("the frozen set is too large"))?;
         Ok(Self { graph, parties: builder.parties, obligations, intents })
-    }
-}
-
-/// Leaves out the largest debts, if together they are more than the model counts.
-fn keep_within_total(debts: &mut Vec<(usize, Obligation)>) {
-    if Amount::checked_sum(debts.iter().map(|(_, debt)| debt.amount)).is_none() {
-        debts.sort_by_key(|(_, debt)| debt.amount);
-        let mut total = Some(Amount::ZERO);
-        debts.retain(|(_, debt)| {
-            total = total.and_then(|total| total.checked_add(debt.amount));
-            total.is_some()
-        });
-        debts.sort_unstable_by_key(|&(index, _)| index);
     }
 }
 

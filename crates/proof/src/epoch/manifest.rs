@@ -24,11 +24,21 @@ pub struct Manifest {
 }
 
 /// The lengths of the lists in the outputs.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) struct Counts {
     pub(crate) dormant: usize,
     pub(crate) notices: usize,
     pub(crate) live: usize,
+}
+
+impl Counts {
+    /// The [`Piece::shape`] of each piece that [`Piece::split`] makes of such lists.
+    pub(crate) fn shapes(self) -> impl Iterator<Item = (usize, usize)> {
+        [self.dormant, self.notices, self.live].into_iter().enumerate().flat_map(|(list, count)| {
+            let starts = (0..count).step_by(Piece::ENTRIES);
+            starts.map(move |start| (list, Piece::ENTRIES.min(count - start)))
+        })
+    }
 }
 
 impl Manifest {
@@ -53,6 +63,21 @@ impl Manifest {
     /// The base units of each of the epoch's assets that are issued, or burnt if negative.
     pub fn issued(&self) -> &[i128] {
         &self.issued
+    }
+
+    /// How many frozen records go dormant.
+    pub const fn dormant(&self) -> usize {
+        self.counts.dormant
+    }
+
+    /// How many notices there are, with the blanks.
+    pub const fn notices(&self) -> usize {
+        self.counts.notices
+    }
+
+    /// How many records the next live set has, with its padding.
+    pub const fn live(&self) -> usize {
+        self.counts.live
     }
 
     /// How many pieces the outputs come in.
@@ -109,11 +134,12 @@ impl<'a> Piece<'a> {
             .chain(outputs.live.chunks(Self::ENTRIES).map(Cow::from).map(Self::Live))
     }
 
-    pub(crate) fn entries(&self) -> usize {
+    /// The place of its list among the three, and its length.
+    pub(crate) fn shape(&self) -> (usize, usize) {
         match self {
-            Self::Dormant(dormant) => dormant.len(),
-            Self::Notices(notices) => notices.len(),
-            Self::Live(live) => live.len(),
+            Self::Dormant(dormant) => (0, dormant.len()),
+            Self::Notices(notices) => (1, notices.len()),
+            Self::Live(live) => (2, live.len()),
         }
     }
 

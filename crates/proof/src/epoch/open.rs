@@ -7,6 +7,7 @@ use cycles_seal::{
 use rayon::iter::Either;
 use rayon::prelude::*;
 
+use super::bounds::is_provable;
 use super::graph::{Admission, Layout};
 use super::script::Script;
 use super::{Epoch, Plan, ShardSize};
@@ -22,7 +23,7 @@ pub struct Opened<'epoch> {
 
 impl<'epoch> Opened<'epoch> {
     /// Opens each record with the first key that fits. One that does not open, or has expired,
-    /// goes dormant: nothing in the set can make this fail.
+    /// goes dormant: nothing in the set can make this fail. The set is in the order of admission.
     pub fn new(epoch: &'epoch Epoch, frozen: &[Live], keys: &[&EnclaveKey]) -> Self {
         let takes_part = |(record, _): &(Record, Secrecy)| match record.head() {
             head if head.kind == Kind::Padding => true,
@@ -48,8 +49,9 @@ impl<'epoch> Opened<'epoch> {
     /// set is sealed to `next`. Each call is a new attempt, with a fresh salt.
     ///
     /// `solve` is usually called once. It gets a smaller graph again where a borrower could both
-    /// draw on a lender and repay it, where an asset would be issued past its bound, and, with no
-    /// liquidity at all, if it fails.
+    /// draw on a lender and repay it, and where an asset would be issued past its bound. If it fails
+    /// or its flow is not valid, it gets the largest debts capped, and last no liquidity at all.
+    /// Only if it fails at that plain set-off too is the result [`ProveError::Flow`].
     pub fn settle<E>(
         self,
         next: EnclavePublicKey,
@@ -69,26 +71,25 @@ impl<'epoch> Opened<'epoch> {
         let mut admission = Admission::new(self);
         loop {
             let layout = Layout::new(self, &admission)?;
-            let settled = solve(&layout.graph).map(|flow| Settlement::new(&layout.graph, flow));
-            match settled {
-                Ok(Err(_)) => return Err(ProveError::Flow),
-                Ok(Ok(settlement)) if admission.narrow(self, &layout, &settlement) => continue,
-                Ok(Ok(settlement)) => {
-                    if let Ok(transfers) = settlement.transfers() {
-                        let salt = Salt::fresh();
-                        return Ok(Script::new(
-                            self,
-                            &admission,
-                            &layout,
-                            &settlement,
-                            &transfers,
-                            salt,
-                        ));
-                    }
+            let flow = solve(&layout.graph).ok();
+            let settlement = flow.and_then(|flow| Settlement::new(&layout.graph, flow).ok());
+            if let Some(settlement) = settlement.filter(is_provable) {
+                if admission.narrow(self, &layout, &settlement) {
+                    continue;
                 }
-                Err(_) => {}
+                if let Ok(transfers) = settlement.transfers() {
+                    let salt = Salt::fresh();
+                    return Ok(Script::new(
+                        self,
+                        &admission,
+                        &layout,
+                        &settlement,
+                        &transfers,
+                        salt,
+                    ));
+                }
             }
-            if !admission.drop_liquidity() {
+            if !admission.retreat(&layout.graph) {
                 return Err(ProveError::Flow);
             }
         }

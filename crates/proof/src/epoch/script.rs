@@ -141,7 +141,7 @@ fn flows_and_loans(
             Channel::Tender(intent) | Channel::Accept(intent) | Channel::Exchange(intent) => {
                 flows[layout.intents[intent]] = value;
             }
-            // A kind of channel that the circuit does not know leaves its parties unbalanced.
+            // A flow on any other kind of channel is not provable, and does not come here.
             _ => {}
         }
     }

@@ -1,5 +1,6 @@
 //! How many outputs, rows and shards a result has. All of it follows from public numbers.
 
+use cycles_model::Graph;
 use serde::{Deserialize, Serialize};
 
 use crate::stark::MIN_ROWS;
@@ -46,6 +47,15 @@ pub(crate) fn bucket(count: usize) -> usize {
 
 fn bucket_width(count: usize) -> usize {
     1 << (count.max(128).ilog2() - 3)
+}
+
+/// The most notices and live records that an honest enclave makes of so many inputs.
+///
+/// A credit line yields the most: itself, and for each draw on it a loan, whose two steps are
+/// counted as four notices.
+pub(crate) fn most_outputs(inputs: usize) -> (usize, usize) {
+    let loans = Graph::MAX_DRAWS_ON_A_LENDER * inputs;
+    (bucket(4 * loans), bucket(inputs + loans))
 }
 
 /// The height of each shard, for so many inputs and bucketed outputs.

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use super::manifest::Counts;
 use super::product::{List, challenges, lift, of_commitments, of_notices};
-use super::shape::{bucket, heights};
+use super::shape::{bucket, heights, most_outputs};
 use super::{Epoch, Manifest, Piece, ShardProof};
 use crate::Refusal;
 use crate::stark::Challenge;
@@ -28,7 +28,6 @@ pub struct Staging {
     /// The height of each shard that is still to come.
     awaited: Vec<Option<usize>>,
     pieces: usize,
-    counts: Counts,
     last: Last,
     /// The product over the public lists, and the product of the shards and the dormant records.
     expected: Challenge,
@@ -44,7 +43,7 @@ struct Last {
 }
 
 /// A shard that holds, for the [`Staging`] that checked it.
-#[derive(Debug)]
+#[derive(Clone, Copy, Debug)]
 pub struct CheckedShard {
     seed: [u8; 32],
     index: u32,
@@ -59,9 +58,12 @@ impl Staging {
         if inputs.max(notices).max(live) > MAX_ENTRIES || dormant > frozen.len() {
             return Err(Refusal::Statement("a list is too long"));
         }
+        let (most_notices, most_live) = most_outputs(inputs - dormant);
+        if notices > most_notices || live > most_live {
+            return Err(Refusal::Statement("there are more outputs than the inputs can yield"));
+        }
         let heights = heights(inputs - dormant, notices, live, manifest.shard_size);
-        let pieces: usize =
-            [dormant, notices, live].map(|n| n.div_ceil(Piece::ENTRIES)).iter().sum();
+        let pieces = manifest.counts.shapes().count();
         if (bucket(notices), bucket(live)) != (notices, live)
             || (manifest.links.len(), manifest.pieces.len()) != (heights.len(), pieces)
             || manifest.issued.len() != epoch.assets.len()
@@ -84,7 +86,6 @@ impl Staging {
             prices,
             awaited: heights.into_iter().map(Some).collect(),
             pieces: 0,
-            counts: Counts::default(),
             last: Last::default(),
             expected,
             found: Challenge::ONE,
@@ -96,10 +97,21 @@ impl Staging {
         &self.manifest
     }
 
-    /// Takes the next piece of the outputs.
+    /// The place of the piece that has to come next, unless all are in.
+    pub fn next_piece(&self) -> Option<usize> {
+        Some(self.pieces).filter(|&next| next < self.manifest.pieces.len())
+    }
+
+    /// The indices of the shards that are still to come.
+    pub fn awaited_shards(&self) -> impl Iterator<Item = u32> {
+        (0..).zip(&self.awaited).filter_map(|(index, rows)| rows.and(Some(index)))
+    }
+
+    /// Takes the next piece of the outputs, which has to be cut as [`Piece::split`] does.
     pub fn add_piece(&mut self, piece: &Piece) -> Result<(), Refusal> {
         let listed = self.manifest.pieces.get(self.pieces);
-        if piece.entries() > Piece::ENTRIES || listed != Some(&piece.hash()) {
+        let shape = self.manifest.counts.shapes().nth(self.pieces);
+        if shape != Some(piece.shape()) || listed != Some(&piece.hash()) {
             return Err(Refusal::Piece(self.pieces));
         }
         let challenges = challenges(&self.seed);
@@ -110,19 +122,16 @@ impl Staging {
                     return Err(Refusal::Statement("only a frozen record can go dormant"));
                 }
                 ascend(&mut self.last.dormant, dormant.iter().copied(), true)?;
-                self.counts.dormant += dormant.len();
                 self.found *= of_commitments(&challenges, List::Inputs, dormant.iter());
             }
             Piece::Notices(notices) => {
                 // Were a tag repeated, a blank could hide a real notice from its party.
                 ascend(&mut self.last.tag, notices.iter().map(|notice| notice.tag), false)?;
-                self.counts.notices += notices.len();
                 self.expected *= of_notices(&challenges, notices);
             }
             Piece::Live(live) => {
                 let commitments = || live.iter().map(|live| &live.commitment);
                 ascend(&mut self.last.live, commitments().copied(), true)?;
-                self.counts.live += live.len();
                 self.expected *= of_commitments(&challenges, List::Live, commitments());
             }
         }
@@ -152,9 +161,7 @@ impl Staging {
 
     /// Accepts the result if all of it has arrived, and it is a valid settlement of the frozen set.
     pub fn finish(&self) -> Result<(), Refusal> {
-        let all_pieces =
-            self.pieces == self.manifest.pieces.len() && self.counts == self.manifest.counts;
-        if !all_pieces || self.awaited.iter().any(Option::is_some) {
+        if self.next_piece().is_some() || self.awaited_shards().next().is_some() {
             return Err(Refusal::Incomplete);
         }
         (self.found == self.expected && !self.found.is_zero()).then_some(()).ok_or(Refusal::Totals)

@@ -1,8 +1,10 @@
 //! Damaged bytes are refused with an error.
 
 use cycles_proof::{
-    Manifest, Proof, Proven, Refusal, Staging, decode, encode, prove_batch, verify_batch,
+    Manifest, Piece, Proof, Proven, Refusal, Staging, decode, encode, prove_batch, verify_batch,
 };
+use cycles_seal::Salt;
+use cycles_seal::encoding::Digest;
 use rand::rngs::StdRng;
 use rand::{RngExt, SeedableRng};
 
@@ -69,6 +71,53 @@ fn a_damaged_result_is_refused() {
             decode(&bytes).and_then(|manifest: Manifest| Staging::new(&epoch, &frozen, manifest));
         assert!(staging.and_then(|staging| staging.check_shard(&proven.shards[0])).is_err());
     }
+}
+
+/// A manifest's salt, issuance, counts, pieces, shard size and links.
+type ManifestFields = (Salt, Vec<i128>, [usize; 3], Vec<[u8; 32]>, usize, Vec<[Digest; 2]>);
+
+fn stage_changed(
+    world: &World,
+    manifest: &Manifest,
+    change: impl FnOnce(&mut ManifestFields),
+) -> Result<Staging, Refusal> {
+    let mut fields = decode(&encode(manifest)).unwrap();
+    change(&mut fields);
+    Staging::new(&world.epoch(), &world.frozen(), decode(&encode(&fields)).unwrap())
+}
+
+/// Otherwise the ledger would take a result that nobody could verify again from its outputs.
+#[test]
+fn outputs_are_staged_only_as_they_are_split() {
+    let world = World::cycle();
+    let plan = world.plan(&world.enclave);
+    let [notices, live] = Piece::split(&plan.outputs).collect::<Vec<_>>().try_into().unwrap();
+    let short = Piece::Notices(plan.outputs.notices[1..].into());
+    for (first, outcome) in
+        [(notices, Ok(())), (live, Err(Refusal::Piece(0))), (short, Err(Refusal::Piece(0)))]
+    {
+        let hash = blake3::derive_key("cycles 1 piece", &encode(&first));
+        let mut staging =
+            stage_changed(&world, &plan.manifest, |fields| fields.3[0] = hash).unwrap();
+        assert_eq!(staging.add_piece(&first), outcome);
+    }
+}
+
+/// Otherwise a corrupt enclave could leave more padding than any honest one can prove in time.
+#[test]
+fn a_result_has_no_more_outputs_than_its_inputs_can_yield() {
+    let world = World::cycle();
+    let manifest = world.plan(&world.enclave).manifest;
+    let refusal = |counts: [usize; 3]| {
+        let fill = |fields: &mut ManifestFields| {
+            (fields.2, fields.4) = (counts, 1 << 14);
+            fields.3.resize(1 + counts[2].div_ceil(Piece::ENTRIES), [0; 32]);
+        };
+        stage_changed(&world, &manifest, fill).err()
+    };
+    let swollen = Some(Refusal::Statement("there are more outputs than the inputs can yield"));
+    assert_eq!(refusal([0, 192, 64]), None);
+    assert_eq!([[0, 208, 64], [0, 192, 80], [0, 16, 1 << 17]].map(refusal), [swollen; 3]);
 }
 
 #[test]

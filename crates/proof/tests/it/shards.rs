@@ -65,11 +65,19 @@ fn a_result_is_staged_in_parts_of_one_attempt_only() {
     for (index, (piece, foreign)) in
         Piece::split(&ours.outputs).zip(Piece::split(&other.outputs)).enumerate()
     {
+        assert_eq!(staging.next_piece(), Some(index));
         assert_eq!(staging.add_piece(&foreign), Err(Refusal::Piece(index)));
         staging.add_piece(&decode(&encode(&piece)).unwrap()).unwrap();
         assert_eq!(staging.add_piece(&piece), Err(Refusal::Piece(index + 1)));
     }
+    assert_eq!(staging.next_piece(), None);
+    let (manifest, outputs) = (staging.manifest(), &ours.outputs);
+    assert_eq!(
+        [manifest.dormant(), manifest.notices(), manifest.live()],
+        [outputs.dormant.len(), outputs.notices.len(), outputs.live.len()]
+    );
     for (shard, foreign) in ours.shards.iter().zip(&other.shards) {
+        assert!(staging.awaited_shards().eq(shard.index..3));
         assert_eq!(staging.finish(), Err(Refusal::Incomplete));
         assert_eq!(staging.check_shard(foreign).unwrap_err(), Refusal::Shard(shard.index));
         let checked_elsewhere = start(&other).check_shard(foreign).unwrap();

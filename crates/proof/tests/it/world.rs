@@ -30,6 +30,10 @@ pub(crate) fn solve(graph: &Graph) -> Result<Flow, SolveError> {
     Ok(flow)
 }
 
+pub(crate) trait Solver: FnMut(&Graph) -> Result<Flow, SolveError> {}
+
+impl<S: FnMut(&Graph) -> Result<Flow, SolveError>> Solver for S {}
+
 /// What each party read after an epoch.
 pub(crate) type Notices = BTreeMap<String, Vec<Notice>>;
 
@@ -149,6 +153,10 @@ impl World {
     }
 
     pub(crate) fn plan(&self, next: &EnclaveKey) -> Plan {
+        self.plan_by(next, solve)
+    }
+
+    fn plan_by(&self, next: &EnclaveKey, solve: impl Solver) -> Plan {
         let epoch = self.epoch();
         let opened = Opened::new(&epoch, &self.live, &[&self.enclave]);
         opened.settle(next.public(), ShardSize::SMALLEST, solve).unwrap()
@@ -160,8 +168,13 @@ impl World {
 
     /// Proves and verifies an epoch, after which the enclave has a new key.
     pub(crate) fn settle(&mut self) -> (Notices, Proven) {
+        self.settle_by(solve)
+    }
+
+    pub(crate) fn settle_by(&mut self, solve: impl Solver) -> (Notices, Proven) {
         let next = EnclaveKey::generate();
-        let proven: Proven = decode(&encode(&self.plan(&next).prove().unwrap())).unwrap();
+        let proven = self.plan_by(&next, solve).prove().unwrap();
+        let proven: Proven = decode(&encode(&proven)).unwrap();
         assert_eq!(proven.verify(&self.epoch(), &self.frozen()), Ok(()));
         let (mut notices, mut found) = (Notices::new(), Vec::new());
         for (name, records) in self.wallets.clone() {

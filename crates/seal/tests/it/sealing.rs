@@ -153,6 +153,7 @@ fn a_reference_reads_back_as_harmless_text() {
         assert_eq!(Reference::new(text).to_string(), text);
     }
     assert_eq!(Reference::new("a\x1b[2J").to_string(), "a\u{fffd}[2J");
+    assert_eq!(Reference::new("7\u{202e}21\u{2028}").to_string(), "7\u{fffd}21\u{fffd}");
     let long = |end| Reference::new(&format!("x{}{end}", "č".repeat(20)));
     assert!(long(1).to_string().starts_with("xčččččč~"));
     assert_ne!(long(1), long(2));
