@@ -28,6 +28,8 @@ pub mod limits {
     pub const DEPTH: usize = 64;
     /// Elements, texts and comments in one XML document.
     pub const XML_NODES: u32 = 4_000_000;
+    /// The attributes and namespace declarations of an XML element and of those around it.
+    pub const XML_ATTRIBUTES: usize = 256;
     /// Signatures, PDFs and envelopes around one another.
     pub const WRAPPERS: usize = 4;
     /// The characters in a name, a number or an identifier.

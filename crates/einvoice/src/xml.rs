@@ -49,29 +49,66 @@ pub(crate) fn decode(bytes: &[u8]) -> Result<Cow<'_, str>, Error> {
 }
 
 pub(crate) fn parse(text: &str) -> Result<Document<'_>, Error> {
+    check_tags(text.as_bytes())?;
     let padding = |c: char| c.is_ascii_whitespace() || matches!(c, '\0' | '\u{1a}');
     let options = ParsingOptions { nodes_limit: limits::XML_NODES, ..ParsingOptions::default() };
-    let tree =
-        Document::parse_with_options(text.trim_matches(padding), options).map_err(|error| {
-            match error {
-                roxmltree::Error::DtdDetected => Error::Doctype,
-                roxmltree::Error::NodesLimitReached => {
-                    Error::limit("XML nodes", limits::XML_NODES as usize)
-                }
-                other => Error::damaged("XML", other),
-            }
-        })?;
-    let mut open = Vec::new();
-    for element in tree.descendants().filter(Node::is_element) {
-        while open.last().is_some_and(|last| Some(*last) != element.parent()) {
-            open.pop();
+    Document::parse_with_options(text.trim_matches(padding), options).map_err(|error| match error {
+        roxmltree::Error::DtdDetected => Error::Doctype,
+        roxmltree::Error::NodesLimitReached => {
+            Error::limit("XML nodes", limits::XML_NODES as usize)
         }
-        open.push(element);
-        if open.len() > limits::DEPTH {
-            return Err(Error::limit("levels of XML nesting", limits::DEPTH));
+        other => Error::damaged("XML", other),
+    })
+}
+
+/// Applies the limits on nesting and attributes before the parser runs, since it compares an
+/// element's attributes pairwise and copies every inherited namespace. Damage is left to it.
+fn check_tags(mut rest: &[u8]) -> Result<(), Error> {
+    // For each open element, its attributes and those of the elements around it.
+    let mut open: Vec<usize> = Vec::new();
+    while let Some(start) = memchr::memchr(b'<', rest) {
+        rest = &rest[start + 1..];
+        let past = |opening: usize, closing: &[u8]| {
+            memchr::memmem::find(&rest[opening..], closing).map(|at| opening + at + closing.len())
+        };
+        let length = match rest {
+            [b'/', ..] => open.pop().map(|_| 0),
+            [b'!', b'-', b'-', ..] => past(3, b"-->"),
+            [b'!', b'[', ..] => past(2, b"]]>"),
+            [b'!', b'D', ..] => return Err(Error::Doctype),
+            [b'?', ..] => past(1, b"?>"),
+            _ => {
+                let (length, own) = start_tag(rest);
+                let attributes = open.last().copied().unwrap_or_default() + own;
+                if open.len() == limits::DEPTH {
+                    return Err(Error::limit("levels of XML nesting", limits::DEPTH));
+                }
+                if attributes > limits::XML_ATTRIBUTES {
+                    let what = "attributes on an XML element and those around it";
+                    return Err(Error::limit(what, limits::XML_ATTRIBUTES));
+                }
+                open.extend((!rest[..length].ends_with(b"/")).then_some(attributes));
+                Some(length)
+            }
+        };
+        let Some(length) = length else { break };
+        rest = &rest[length..];
+    }
+    Ok(())
+}
+
+/// The length of a start tag up to its `>`, and the number of its attributes.
+fn start_tag(tag: &[u8]) -> (usize, usize) {
+    let (mut quote, mut attributes) = (None, 0);
+    for (at, &byte) in tag.iter().enumerate() {
+        match (quote, byte) {
+            (None, b'>') => return (at, attributes),
+            (None, b'"' | b'\'') => (quote, attributes) = (Some(byte), attributes + 1),
+            (Some(opening), _) if opening == byte => quote = None,
+            _ => {}
         }
     }
-    Ok(tree)
+    (tag.len(), attributes)
 }
 
 /// An element. A path is local names joined by `/`, so prefixes and schema versions do not matter.

@@ -51,6 +51,20 @@ fn xml_is_held_to_its_limits() {
 }
 
 #[test]
+fn inherited_attributes_are_bounded_and_only_tags_count() {
+    let with = |xml: &str| edited(UBL, &[("<!--payee-->", xml)]);
+    let declared = |count| (0..count).map(|n| format!(" xmlns:n{n}='>{n}'")).collect::<String>();
+    let (half, tags) = (declared(limits::XML_ATTRIBUTES / 2), "<a>".repeat(limits::DEPTH));
+    assert_refused(with(&format!("<a{half}><b{half}/></a>")), "256 attributes");
+    for sound in [
+        format!("<a{half}/><b{half}></b><c{half}/>"),
+        format!("<!--{tags}--><a><![CDATA[{tags}]]></a><?x {tags}?>"),
+    ] {
+        assert!(read(with(&sound).as_bytes()).is_ok());
+    }
+}
+
+#[test]
 fn a_pdf_is_held_to_its_limits() {
     let half = vec![b' '; limits::FILE_BYTES / 2 + 1];
     assert_refused(saved(pdf(&[("a", &half), ("b", &half)])), "bytes of attachments");
