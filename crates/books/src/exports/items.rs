@@ -1,15 +1,16 @@
 //! The rows of an export: items, among headings, subtotals and page furniture.
 
-use cycles_model::{Date, Decimal};
+use cycles_model::Date;
 use cycles_tables::text::keyword;
-use cycles_tables::{Amounts, Dates, Grid, Options, Row, quoted};
+use cycles_tables::{Dates, Grid, Options, Row, quoted};
 use foldhash::{HashMap, HashSet};
 
-use super::layout::{Layout, Open};
-use super::profiles::{CUSTOMER, Program, SUPPLIER, Signs};
+use super::layout::Layout;
+use super::money::{Money, MoneyReader};
+use super::profiles::{CUSTOMER, Program, SUPPLIER};
 use super::words::{self, Kind, Status, is_among};
 use crate::entry::check_length;
-use crate::plain::{check_party, currency_code};
+use crate::plain::check_party;
 use crate::record::Witness;
 use crate::{Error, Note, NoteKind};
 
@@ -31,18 +32,10 @@ pub(super) struct Item {
     pub(super) status: Option<(Status, String)>,
 }
 
-pub(super) struct Money {
-    pub(super) amount: Decimal,
-    pub(super) signs: Signs,
-    pub(super) currency: Option<String>,
-    /// Whether the amount is in the firm's own currency, though the invoice is in another.
-    pub(super) is_converted: bool,
-}
-
 pub(super) struct Reader<'t> {
     grid: &'t Grid<'t>,
     layout: &'t Layout,
-    amounts: Amounts<'t>,
+    money: MoneyReader<'t>,
     dates: Dates<'t>,
     /// The headings above the row, outermost first.
     groups: Vec<String>,
@@ -65,13 +58,19 @@ fn closed_by(label: &str) -> Option<String> {
     is_among(&keyword(first), "total summe gesamt totale").then(|| keyword(rest))
 }
 
+/// Whether a reference is the text that Odoo puts on a credit note, and so no supplier's number.
+fn is_reversal(reference: &str) -> bool {
+    let start = reference.split_once(':').map(|(start, _)| keyword(start));
+    is_among(&start.unwrap_or_default(), "reversalof stornierungvon extournede reversionde")
+}
+
 impl<'t> Reader<'t> {
     pub(super) fn new(grid: &'t Grid<'t>, layout: &'t Layout, options: &Options) -> Self {
         let dated = layout.issued.iter().copied().chain(layout.due).collect();
         Self {
             grid,
             layout,
-            amounts: Amounts::new(grid, layout.amount_columns(), options.decimal_mark),
+            money: MoneyReader::new(grid, layout, options),
             dates: Dates::new(grid, dated, options.date_order),
             groups: Vec::new(),
             totalled: HashSet::default(),
@@ -213,23 +212,14 @@ impl<'t> Reader<'t> {
             // Odoo's ageing writes `BILL/2026/11/0003 (the supplier's number)`.
             (number, reference) = (own.into(), rest.trim_matches(['(', ')']).into());
         }
+        if layout.program == Program::Odoo && is_reversal(&reference) {
+            reference.clear();
+        }
         check_party(&party).and(check_length(&number)).and(check_length(&reference))?;
         let issued = first_filled(&layout.issued);
-        let status =
-            Status::named(row.text(layout.status)).map(|status| (status, text(layout.status)));
-        let cleared = (!matches!(row.text(layout.cleared), "" | "00.00.0000"))
-            .then(|| (Status::Closed, "cleared".into()));
-        let status = status.or(cleared);
-        let none = Money {
-            amount: Decimal::ZERO,
-            signs: Signs::Natural,
-            currency: None,
-            is_converted: false,
-        };
-        let money = self
-            .money(row)?
-            .or(status.as_ref().map(|_| none))
-            .ok_or_else(|| lacks("open amount"))?;
+        let status = self.status(row);
+        let money = self.money.read(row)?.or(status.as_ref().map(|_| Money::NONE));
+        let money = money.ok_or_else(|| lacks("open amount"))?;
         if layout.program == Program::Xero
             && self.grid.header().find("contactname description").is_some()
         {
@@ -256,6 +246,21 @@ impl<'t> Reader<'t> {
         }))
     }
 
+    fn status(&self, row: &Row) -> Option<(Status, String)> {
+        let layout = self.layout;
+        let with_word = |status, column: Option<usize>| (status, row.name(column).into_owned());
+        if let Some(status) = Status::named(row.text(layout.status), layout.program) {
+            Some(with_word(status, layout.status))
+        } else if !matches!(row.text(layout.cleared), "" | "00.00.0000") {
+            Some((Status::Closed, "cleared".into()))
+        } else if !row.text(layout.special).is_empty() {
+            Some(with_word(Status::Special, layout.special))
+        } else {
+            let status = Status::of_total(row.text(layout.payment_status?))?;
+            Some(with_word(status, layout.payment_status))
+        }
+    }
+
     fn party(&mut self, row: &Row, account: &str) -> String {
         let layout = self.layout;
         let own = row.name(layout.party);
@@ -267,7 +272,7 @@ impl<'t> Reader<'t> {
                 None => &self.block.0,
             },
             _ if layout.party.is_none() => self.groups.first().map_or("", String::as_str),
-            _ => "",
+            _ => row.text(layout.party_code),
         };
         // QuickBooks writes a customer's project as `Customer:Project`.
         let is_split = |letter| letter == ':' && layout.program == Program::QuickBooks;
@@ -298,85 +303,5 @@ impl<'t> Reader<'t> {
             .or(layout.side.filter(|_| layout.program == Program::QuickBooks));
         kind.side = stated.or(kind.side.filter(|_| !is_vague));
         kind
-    }
-
-    fn money(&self, row: &Row) -> Result<Option<Money>, Error> {
-        let layout = self.layout;
-        let too_long = || Error::new("the amounts have too many digits", "Check them");
-        let value = |column: Option<usize>| match column.filter(|&at| row.text(at) != "-") {
-            Some(column) => {
-                self.amounts.read(row, column, "").map(|figure| figure.map(|figure| figure.value))
-            }
-            None => Ok(None),
-        };
-        let is_filled = |open: &&Open| !row.text(open.amount).is_empty();
-        let filled = layout.open.iter().find(is_filled);
-        let open = filled.or(layout.open.last()).expect("a layout has an open amount");
-        let cell = Some(row.text(open.currency)).filter(|cell| !cell.is_empty());
-        let mut currency = cell.or(open.heading_currency).map(currency_code).transpose()?;
-        let mut signs = if layout.program == Program::Datev { Signs::Ledger } else { open.signs };
-        let mut amount = if let Some((debit, credit)) = layout.debit_and_credit
-            && let (debit, credit) = (value(Some(debit))?, value(Some(credit))?)
-            && debit.or(credit).is_some()
-        {
-            debit
-                .unwrap_or_default()
-                .checked_sub(credit.unwrap_or_default())
-                .ok_or_else(too_long)?
-        } else if filled.is_none() {
-            let mut bands = layout.bands.clone().map(|band| value(Some(band)));
-            match bands.try_fold(None, |sum: Option<Decimal>, band| match band? {
-                Some(band) => {
-                    sum.unwrap_or_default().checked_add(band).map(Some).ok_or_else(too_long)
-                }
-                None => Ok(sum),
-            })? {
-                Some(sum) => sum,
-                None => return Ok(None),
-            }
-        } else {
-            let text = row.text(open.amount);
-            let suffix = text
-                .rsplit(|c: char| !c.is_alphabetic())
-                .next()
-                .filter(|end| matches!(*end, "S" | "H"));
-            let suffix = suffix.filter(|_| layout.program == Program::Datev);
-            let Some(figure) = self.amounts.read(row, open.amount, suffix.unwrap_or_default())?
-            else {
-                return Ok(None);
-            };
-            currency = currency.or(figure.currency.map(String::from));
-            match &*keyword(suffix.unwrap_or(row.text(layout.debit_or_credit))) {
-                "s" | "d" | "soll" | "debit" => figure.value.abs(),
-                "h" | "c" | "haben" | "credit" => -figure.value.abs(),
-                _ => {
-                    signs = open.signs;
-                    figure.value
-                }
-            }
-        };
-        let [home, foreign] = [value(layout.totals[0])?, value(layout.totals[1])?];
-        let is_in_home_currency = match layout.program {
-            Program::QuickBooks => {
-                !self.grid.header().keywords()[open.amount].starts_with("foreign")
-            }
-            _ => signs == Signs::Ledger,
-        };
-        let mut is_converted = false;
-        if let Some((home, foreign)) =
-            home.zip(foreign).filter(|(home, foreign)| home.abs() != foreign.abs())
-            && is_in_home_currency
-            && !amount.is_zero()
-        {
-            is_converted = amount.abs() != home.abs();
-            if !is_converted {
-                amount = if amount.is_negative() { -foreign.abs() } else { foreign.abs() };
-            }
-        }
-        if let Some(total) = home.filter(|_| layout.program == Program::Odoo) {
-            (amount, signs) =
-                (if total.is_negative() { -amount.abs() } else { amount.abs() }, Signs::Ledger);
-        }
-        Ok(Some(Money { amount, signs, currency, is_converted }))
     }
 }

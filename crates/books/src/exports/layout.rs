@@ -25,6 +25,8 @@ pub(super) struct Layout {
     pub(super) bands: std::ops::Range<usize>,
     pub(super) totals: [Option<usize>; 2],
     pub(super) party: Option<usize>,
+    /// Where a party stands that has nothing in its column of names.
+    pub(super) party_code: Option<usize>,
     pub(super) account: Option<usize>,
     pub(super) vat_id: Option<usize>,
     pub(super) numbers: Vec<usize>,
@@ -36,6 +38,9 @@ pub(super) struct Layout {
     pub(super) party_kind: Option<usize>,
     pub(super) status: Option<usize>,
     pub(super) cleared: Option<usize>,
+    pub(super) special: Option<usize>,
+    /// What says whether an invoice's total is open, where no column has the open amount.
+    pub(super) payment_status: Option<usize>,
     /// The side that the headings name.
     pub(super) side: Option<Witness>,
 }
@@ -76,6 +81,7 @@ impl Layout {
         }
         let pays = supplier.or(find("payableaccount billno billdate verbindlichkeitenkonto"));
         let collects = customer.or(find("receivableaccount forderungskonto"));
+        let has_only_totals = find(profile.totals[0]) == Some(open[0].amount);
         Some(Self {
             program: profile.program,
             open,
@@ -86,6 +92,7 @@ impl Layout {
             bands,
             totals: profile.totals.map(find),
             party,
+            party_code: find("party").filter(|_| profile.program == Program::ErpNext),
             account: supplier.or(customer).or(find(profiles::ACCOUNT)).filter(|_| is_ledger),
             vat_id: find(profiles::VAT_ID)
                 .filter(|&at| header.keywords()[at] != "vat" || profile.program == Program::Odoo),
@@ -98,6 +105,8 @@ impl Layout {
             party_kind: find(profiles::PARTY_KIND),
             status: find(profiles::STATUS),
             cleared: find(profiles::CLEARED),
+            special: find(profiles::SPECIAL).filter(|_| profile.program == Program::Sap),
+            payment_status: find(profiles::PAYMENT_STATUS).filter(|_| has_only_totals),
             side: match (pays, collects) {
                 (Some(_), None) => Some(Witness::Payables),
                 (None, Some(_)) => Some(Witness::Receivables),

@@ -1,7 +1,10 @@
 //! One firm's open payables and receivables, as accounting programs export them.
 
+mod date_order;
 mod items;
 mod layout;
+mod money;
+mod netting;
 mod owner;
 mod profiles;
 mod words;
@@ -16,7 +19,7 @@ use foldhash::HashMap;
 use crate::inputs::Input;
 use crate::record::{Mention, Record, Witness};
 use crate::{Error, Note, NoteKind, Options, likeness};
-use items::{Item, Reader};
+use items::Item;
 use layout::Layout;
 use profiles::{Program, Signs};
 use words::Status;
@@ -47,7 +50,7 @@ pub(crate) fn read(table: &Table, path: &Path, options: &Options) -> Result<Opti
             quoted(titled)
         )));
     }
-    let mut items = Reader::new(&grid, &layout, &options.tables).read(&mut notes)?;
+    let mut items = date_order::read_items(&grid, &layout, &options.tables, &mut notes)?;
     let mut sides = items.iter().filter_map(|item| item.kind.side);
     let side = layout.side.or_else(|| {
         titles
@@ -124,7 +127,7 @@ impl Export<'_> {
     fn records(&self, items: &[Item]) -> Result<Vec<Record>, Error> {
         let mut records =
             items.iter().map(|item| self.record(item)).collect::<Result<Vec<_>, _>>()?;
-        let is_netted = net(items, &mut records)?;
+        let is_netted = netting::net(items, &mut records)?;
         let mut counts: HashMap<_, usize> = HashMap::default();
         for (record, item) in records.iter_mut().zip(items) {
             // Each side numbers a payment on account in its own way, so the amount has to serve.
@@ -135,6 +138,11 @@ impl Export<'_> {
                 let count = counts.entry((&item.party, &item.account, amount.clone())).or_default();
                 *count += 1;
                 record.key = format!("{amount} {count}");
+            }
+            // A row's number would pass for an invoice's, and change with every export.
+            if record.number.is_empty() {
+                let day = record.issued.map(|day| format!(" {day}")).unwrap_or_default();
+                record.number = format!("unnumbered{day}");
             }
         }
         Ok(records
@@ -201,64 +209,21 @@ impl Export<'_> {
                 record.barred =
                     Some(format!("it is marked {}, and not yet in the books", quoted(word)));
             }
-            None if money.is_converted => {
-                record.barred = Some(
-                    "it is part paid, and the export lacks what is open in the invoice's own currency".into(),
-                );
+            Some((Status::Special, mark)) => {
+                record.key.clear();
+                record.barred = Some(format!(
+                    "it has the special G/L mark {}, as for a down payment or a guarantee",
+                    quoted(mark)
+                ));
             }
-            None => {}
+            Some((Status::OpenAmountUnknown, word)) => {
+                record.barred = Some(format!(
+                    "it is marked {}, and the export lacks the column Amount Due",
+                    quoted(word)
+                ));
+            }
+            None => record.barred = money.doubt.map(String::from),
         }
         Ok(record)
     }
-}
-
-/// Takes part payments and credits off the invoices that they name. Returns which were taken off.
-fn net(items: &[Item], records: &mut [Record]) -> Result<Vec<bool>, Error> {
-    let account = |at: usize, number: &str| {
-        let (item, record) = (&items[at], &records[at]);
-        (
-            &item.party,
-            &item.account,
-            record.witness,
-            record.currency.clone(),
-            crate::record::number_key(number),
-        )
-    };
-    let mut invoices: HashMap<_, Vec<usize>> = HashMap::default();
-    let counts = |at: &usize| records[*at].barred.is_none() && !records[*at].key.is_empty();
-    for at in (0..records.len()).filter(counts).filter(|&at| records[at].amount > Decimal::ZERO) {
-        for number in [&records[at].number, &items[at].number] {
-            let alike = invoices.entry(account(at, number)).or_default();
-            if alike.last().is_none_or(|&last| records[last].year() != records[at].year()) {
-                alike.push(at);
-            }
-        }
-    }
-    let credits = (0..records.len())
-        .filter(|&at| records[at].barred.is_none() && records[at].amount.is_negative());
-    let targets: Vec<(usize, usize)> = credits
-        .filter_map(|at| {
-            let numbers = [&items[at].applies_to, &records[at].number];
-            let alike = numbers
-                .iter()
-                .filter(|number| !number.is_empty())
-                .find_map(|number| invoices.get(&account(at, number)))?;
-            let earlier =
-                alike.iter().filter(|&&other| records[other].year() <= records[at].year());
-            earlier
-                .max_by_key(|&&other| records[other].year())
-                .or(alike.first())
-                .map(|&invoice| (at, invoice))
-        })
-        .collect();
-    let mut is_netted = vec![false; records.len()];
-    for (credit, invoice) in targets {
-        records[invoice].amount =
-            records[invoice].amount.checked_add(records[credit].amount).ok_or_else(|| {
-                Error::new("the amounts have too many digits", "Check them")
-                    .at_line(items[credit].line)
-            })?;
-        is_netted[credit] = true;
-    }
-    Ok(is_netted)
 }

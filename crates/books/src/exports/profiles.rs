@@ -43,17 +43,18 @@ pub(super) struct Profile {
 
 pub(super) const SUPPLIER: &str = "suppliername vendorname vendordisplayname supplierdisplayname \
     lieferantenname kreditorname nomdufournisseur supplier vendor lieferant kreditor fournisseur \
-    proveedor fornitore fornecedor leverancier";
+    proveedor fornitore fornecedor leverancier payee";
 pub(super) const CUSTOMER: &str = "customername customerfullname customerdisplayname kundenname \
     debitorname nomduclient customer client kunde debitor cliente klant";
 /// These are names for sure, where [`SUPPLIER`] and [`CUSTOMER`] may be account numbers.
 pub(super) const NAME: &str = "suppliername vendorname customername lieferantenname kundenname \
-    partyname contactname invoicepartnerdisplayname anzeigenamedesrechnungspartners \
+    partyname partnername partnerdisplayname partneridname geschaftspartnername contactname invoicepartnerdisplayname anzeigenamedesrechnungspartners \
     nomdaffichagedupartenairedelafacture name1 nom1 nombre1 beschriftung kontobeschriftung \
     kontobezeichnung kontoname";
 pub(super) const PARTY: &str = "party partei partner partnerid partenaire contact kontakt \
     contacto empresa geschaftspartner tiers name nom nombre bezeichnung";
-pub(super) const ACCOUNT: &str = "konto kontonummer kontonr personenkonto account lifnr kunnr";
+pub(super) const ACCOUNT: &str =
+    "konto kontonummer kontonr personenkonto geschaftspartnerkonto account lifnr kunnr";
 pub(super) const VAT_ID: &str = "vatid vat vatnumber vatregistrationno vatregno taxid partnertaxid \
     partneridvat ustidnr ustid euustid";
 pub(super) const ISSUED: &str = "billdate supplierinvoicedate invoicedate invoicebilldate \
@@ -62,7 +63,7 @@ pub(super) const ISSUED: &str = "billdate supplierinvoicedate invoicedate invoic
     journalentrydate date datum fecha data transactiondate postingdate pstngdate buchungsdatum \
     datedecomptabilisation fechadecontabilizacion";
 pub(super) const DUE: &str = "duedate invoicedatedue netduedt netduedate dueon falligkeit \
-    falligkeitsdatum faelligkeit falligam fallig nettofallig nettofalligkeit nettofalligkeitsdatum \
+    falligkeitsdatum faelligkeit falligam falligohneskonto fallig nettofallig nettofalligkeit nettofalligkeitsdatum \
     datedecheance echeance echeancenette fechadevencimiento vencimiento vencneto scadenza \
     datadiscadenza datascadenza vervaldatum";
 pub(super) const KIND: &str = "transactiontype vouchertype movetype documenttype doctype type typ \
@@ -76,12 +77,17 @@ pub(super) const CLEARED: &str = "clrngdoc clearingdocument clearingdate clearin
 /// The document number of the invoice that a part payment or credit belongs to.
 pub(super) const APPLIES_TO: &str =
     "invref invoicereference invoiceref rechnbezug rechnungsbezug rebzg";
+/// SAP's mark on down payments, requests for them, guarantees and bills of exchange.
+pub(super) const SPECIAL: &str = "specialglind specialglindicator specialgl sg sonderhauptbkz \
+    sonderhauptbuchkennzeichen shbkz umskz";
+pub(super) const PAYMENT_STATUS: &str = "paymentstatus paymentstate payment zahlungsstatus \
+    statutdupaiement etatdupaiement estadodepago";
 pub(super) const DEBIT: &str = "betragsoll sollbetrag umsatzsoll soll";
 pub(super) const CREDIT: &str = "betraghaben habenbetrag umsatzhaben haben";
 pub(super) const DEBIT_OR_CREDIT: &str = "shsaldo saldosh sh sollhaben sollhabenkennzeichen \
     sollhabenkz shkz dc debitcreditind debitcredit shkzg";
 
-const CURRENCY: &str = "currency currencyid invoicecurrency currencycode wahrung waehrung wkz \
+const CURRENCY: &str = "currency currencyid currencycurrency currencyidname invoicecurrency currencycode wahrung waehrung wkz \
     devise moneda divisa valuta";
 const NO_TOTALS: [&str; 2] = ["", ""];
 
@@ -120,6 +126,14 @@ const QUICKBOOKS: Profile = Profile {
     number: "num no number numero n billno invoiceno refno",
     reference: "",
     totals: ["amount", "foreignamount"],
+};
+
+/// The lists of sales and of expenses. A report with a running balance has no "Total".
+const QUICKBOOKS_LIST: Profile = Profile {
+    marks: &["type transactiontype", "no num", "total", "customer supplier vendor payee"],
+    open: &[("balance", Signs::Natural, CURRENCY)],
+    totals: NO_TOTALS,
+    ..QUICKBOOKS
 };
 
 const ERPNEXT: Profile = Profile {
@@ -162,6 +176,13 @@ const ODOO_INVOICES: Profile = Profile {
         "totalsigned amounttotalsigned gesamtmitvorzeichen totalsigne totalconsigno",
         "totalincurrencysigned amounttotalincurrencysigned totalincurrency totalendevisesigne",
     ],
+};
+
+/// The list's default columns, which have only each invoice's total and whether it is paid.
+const ODOO_TOTALS: Profile = Profile {
+    marks: &["number nummer numero name", PAYMENT_STATUS],
+    open: &[(ODOO_INVOICES.totals[0], Signs::Ledger, CURRENCY)],
+    ..ODOO_INVOICES
 };
 
 const ODOO_AGED: Profile = Profile {
@@ -217,7 +238,7 @@ const SAP_BY_LAYOUT: Profile = Profile {
 const DATEV: Profile = Profile {
     program: Program::Datev,
     marks: &[
-        "konto kontonummer kontonr personenkonto kreditor debitor",
+        "konto kontonummer kontonr personenkonto geschaftspartnerkonto kreditor debitor",
         "rechnungsnr rechnungsnummer belegfeld1 belegnr belegnummer renr opnummer",
     ],
     open: &[(
@@ -241,14 +262,14 @@ const OPEN_ITEMS: Profile = Profile {
         CURRENCY,
     )],
     number: OTHER_NUMBER,
-    reference: "supplierinvoiceno billno",
+    reference: "supplierinvoiceno billno bprefno",
     totals: NO_TOTALS,
 };
 const OTHER_NUMBER: &str = "invoicenumber invoiceno invoice billnumber billno rechnungsnummer \
-    rechnungsnr documentnumber number num reference";
+    rechnungsnr documentnumber docno number num reference";
 
 /// The first that fits is used.
-pub(super) const PROFILES: [&Profile; 10] = [
+pub(super) const PROFILES: [&Profile; 12] = [
     &XERO_INVOICES,
     &SAP,
     &SAP_BY_LAYOUT,
@@ -259,4 +280,6 @@ pub(super) const PROFILES: [&Profile; 10] = [
     &XERO_REPORT,
     &ODOO_INVOICES,
     &OPEN_ITEMS,
+    &QUICKBOOKS_LIST,
+    &ODOO_TOTALS,
 ];

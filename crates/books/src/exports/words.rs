@@ -2,6 +2,7 @@
 
 use cycles_tables::text::keyword;
 
+use super::profiles::Program;
 use crate::record::Witness::{self, Payables, Receivables};
 
 /// What a document's type says. Either part may be unknown.
@@ -24,9 +25,10 @@ fn has_any(word: &str, list: &str) -> bool {
 pub(super) fn side(text: &str) -> Option<Witness> {
     let word = keyword(text);
     let payable = "payable vendor supplier bill purchase accpay apaging apageing kreditor lieferant eingangs \
+        rechnungseingang \
         verbindlichkeit fournisseur proveedor fornitor";
     let receivable = "receivable customer client sales accrec araging arageing openinvoices debitor \
-        kunde ausgangs forderung";
+        kunde ausgangs rechnungsausgang forderung";
     match (has_any(&word, payable), has_any(&word, receivable)) {
         (true, false) => Some(Payables),
         (false, true) => Some(Receivables),
@@ -77,12 +79,32 @@ pub(super) enum Status {
     Draft,
     /// Cancelled or paid, whatever its amount says.
     Closed,
+    /// Booked apart from trade debts, as a down payment or a guarantee is.
+    Special,
+    /// Only its total is known, and that may no longer be open.
+    OpenAmountUnknown,
 }
 
 impl Status {
-    pub(super) fn named(text: &str) -> Option<Self> {
+    /// What a payment status says against taking an invoice's total for its open amount.
+    pub(super) fn of_total(text: &str) -> Option<Self> {
+        let is = |list| is_among(&keyword(text), list);
+        if is("notpaid nichtbezahlt nonpaye nonpayee nonpayees nopagado nopagadas sinpagar") {
+            None
+        } else if is("paid inpayment reversed bezahlt inzahlung paye payee pagado") {
+            Some(Self::Closed)
+        } else {
+            Some(Self::OpenAmountUnknown)
+        }
+    }
+
+    pub(super) fn named(text: &str, program: Program) -> Option<Self> {
         let word = keyword(text);
-        let draft = "draft awaitingapproval entwurf brouillon borrador bozza concept";
+        // In ERPNext, "Submitted" means posted.
+        if program == Program::Xero && word == "submitted" {
+            return Some(Self::Draft);
+        }
+        let draft = "draft awaitingapproval parked entwurf brouillon borrador bozza concept";
         let closed = "void voided deleted cancel cancelled canceled paid storniert abgebrochen \
             bezahlt annule annulee paye cancelado annullato geannuleerd";
         let draft = is_among(&word, draft).then_some(Self::Draft);

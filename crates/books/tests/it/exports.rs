@@ -19,7 +19,7 @@ fn every_export_gives_its_obligations() {
     for (file, row) in expected.lines().skip(1).filter_map(|line| line.split_once(',')) {
         files.entry(file).or_default().push(row.trim_end_matches(','));
     }
-    assert_eq!(files.len(), 15);
+    assert_eq!(files.len(), 20);
     for (file, expected) in files {
         let book =
             import(&[export(file)], &of_northwind()).unwrap_or_else(|error| panic!("{error}"));
@@ -42,6 +42,43 @@ fn what_is_not_owed_is_listed_with_its_reason() {
     left_out("odoo-invoices.csv", &["taken for a total", "own currency", "\"Draft\""]);
     left_out("sap-german-blocks.txt", &["\"R-2100\" is left out: it is marked \"cleared\""]);
     left_out("quickbooks-ap-aging.csv", &[]);
+    left_out(
+        "odoo-default-columns.csv",
+        &["\"In Payment\"", "lacks the column Amount Due", "foreign currency"],
+    );
+    left_out("sap-spreadsheet.csv", &["special G/L mark \"F\""]);
+}
+
+#[test]
+fn a_word_or_a_column_means_what_its_program_means_by_it() {
+    let mut desk = Desk::new();
+    desk.options = of_northwind();
+    let xero = "ContactName,InvoiceNumber,InvoiceAmountDue,Type,Status\nAcme,7,5,Bill,Submitted";
+    assert_notes(desk.read_one(xero).unwrap().notes(), &["not yet in the books"]);
+    let erpnext = "Party Type,Party,Supplier Name,Voucher Type,Voucher No,Outstanding Amount,Status
+Supplier,S-1,Acme,Purchase Invoice,7,5,Submitted\nSupplier,Bolt,,Journal Entry,8,6,Submitted";
+    assert_eq!(
+        rows(&desk.read_one(erpnext).unwrap()),
+        ["7,Northwind Bakery,Acme,5", "8,Northwind Bakery,Bolt,6"]
+    );
+}
+
+#[test]
+fn usual_terms_of_payment_settle_the_order_of_day_and_month() {
+    let mut desk = Desk::new();
+    desk.options = of_northwind();
+    let bill = |dates| format!("Supplier,Invoice No,Amount Due,Date,Due Date\nAcme,7,5,{dates}");
+    for (dates, first) in [("03/11/2026,03/12/2026", "day"), ("11/03/2026,12/03/2026", "month")] {
+        let book = desk.read_one(bill(dates)).unwrap();
+        assert_eq!(rows(&book), ["7,Northwind Bakery,Acme,5,,2026-12-03"]);
+        assert_notes(book.notes(), &[&format!("with the {first} first")]);
+    }
+    for dates in ["03/11/2026,03/11/2026", "03/11/2026,05/12/2026"] {
+        assert_refused(desk.read_one(bill(dates)), &["--date-order dmy"]);
+    }
+    desk.options.tables.date_order = Some(cycles_tables::DateOrder::MonthFirst);
+    let book = desk.read_one(bill("03/11/2026,03/12/2026")).unwrap();
+    assert_eq!(rows(&book), ["7,Northwind Bakery,Acme,5,,2026-03-12"]);
 }
 
 #[test]
