@@ -28,7 +28,7 @@ pub use book::{Book, Currency, Parts};
 pub use columns::{Column, Field};
 pub use cycles_tables::Error;
 pub use liquidity::{LiquidityFile, read_liquidity, read_liquidity_for, write_liquidity};
-pub use members::{Member, Members};
+pub use members::{Member, Members, party_key};
 pub use note::{Item, Note, NoteKind};
 pub use options::Options;
 pub use parties::Parties;

@@ -71,7 +71,22 @@ impl Key {
     }
 }
 
+/// A text that two names, or two VAT ids, share exactly if they are read as the same party.
+pub fn party_key(name: &str) -> String {
+    match Key::of(name) {
+        Key::Name(name) => format!("name {name}"),
+        Key::Vat(id) => format!("vat {id}"),
+    }
+}
+
 impl Members {
+    /// A list made in memory. An error counts the members as lines, from 1.
+    pub fn new(list: Vec<Member>) -> Result<Self, Error> {
+        let mut members = Self::default();
+        list.into_iter().zip(1..).try_for_each(|(member, line)| members.add(member, line))?;
+        Ok(members)
+    }
+
     /// Reads a table with the column `name`, and any of `vat_id`, `aliases`, `address`, `iban`,
     /// `bic` and `currency`.
     pub fn read(path: impl AsRef<Path>, options: &Options) -> Result<Self, Error> {

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use cycles_model::Decimal;
+use cycles_model::{Date, Decimal};
 use cycles_tables::quoted;
 use cycles_tables::text::printable;
 
@@ -52,6 +52,10 @@ pub struct Item {
     pub other_amount: Option<Decimal>,
     /// The currency of `amount`.
     pub currency: Option<String>,
+    /// When it falls due.
+    pub due: Option<Date>,
+    /// Whether it is a sound debt between two firms that have one VAT id, as in a VAT group.
+    pub is_within_vat_group: bool,
 }
 
 impl NoteKind {

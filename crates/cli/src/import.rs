@@ -2,8 +2,9 @@
 
 use std::path::PathBuf;
 
-use cycles_books::Book;
-use cycles_tables::Writer;
+use cycles_books::{Book, Item, Note};
+use cycles_tables::text::printable;
+use cycles_tables::{Writer, quoted};
 
 use crate::input::InputArgs;
 use crate::terminal;
@@ -32,8 +33,22 @@ pub(crate) fn run(args: Args) -> anyhow::Result<()> {
     let options = args.input.options()?;
     let book = terminal::working("Reading", || cycles_books::import(&args.files, &options)).0?;
     // No file keeps the notes here, so none is cut off.
-    book.notes().iter().for_each(terminal::warn);
+    for note in book.notes() {
+        match within_vat_group(note) {
+            Some(item) => terminal::warn(format_args!(
+                "{}: {} is printed, but will not be cleared: {}.",
+                printable(&note.file),
+                quoted(&item.id),
+                note.reason
+            )),
+            None => terminal::warn(note),
+        }
+    }
     terminal::print_bytes(&csv(&book)?)
+}
+
+fn within_vat_group(note: &Note) -> Option<&Item> {
+    note.item.as_deref().filter(|item| item.is_within_vat_group)
 }
 
 fn csv(book: &Book) -> std::io::Result<Vec<u8>> {
@@ -48,6 +63,11 @@ fn csv(book: &Book) -> std::io::Result<Vec<u8>> {
             .text(creditor)
             .amount(currency.step().decimal(debt.amount));
         out.text(currency.code().unwrap_or_default()).date(debt.due).end_row()?;
+    }
+    for item in book.notes().iter().filter_map(within_vat_group) {
+        out.text(&item.id).text(&item.debtor).text(&item.creditor);
+        out.decimal(item.amount.unwrap_or_default());
+        out.text(item.currency.as_deref().unwrap_or_default()).date(item.due).end_row()?;
     }
     out.finish()
 }

@@ -115,10 +115,12 @@ impl<'o> Directory<'o> {
         };
         let mut seen: HashMap<_, [HashSet<Key>; 2]> = HashMap::default();
         for record in records.iter().filter(|record| !record.key.is_empty()) {
-            let keys = [self.key(&record.seller), self.key(&record.buyer)];
-            let sides = seen.entry((&record.key, keys.each_ref().map(supposed))).or_default();
-            for (side, key) in sides.iter_mut().zip(keys) {
-                side.insert(key);
+            for creditor in record.payee.iter().chain([&record.seller]) {
+                let keys = [self.key(creditor), self.key(&record.buyer)];
+                let sides = seen.entry((&record.key, keys.each_ref().map(supposed))).or_default();
+                for (side, key) in sides.iter_mut().zip(keys) {
+                    side.insert(key);
+                }
             }
         }
         for ((_, supposed), sides) in seen {

@@ -112,6 +112,9 @@ impl<'r> Lookalikes<'r> {
         let keys = [
             (!number.is_empty()).then(|| [numbered.clone(), seller.into(), String::new()]),
             (!number.is_empty()).then(|| [numbered, String::new(), buyer.into()]),
+            // A buyer may book December's invoice in January.
+            (!number.is_empty())
+                .then(|| [format!("{amount} {number}"), seller.into(), buyer.into()]),
             record.issued.map(|day| [format!("{amount} {day}"), seller.into(), buyer.into()]),
         ];
         let firsts: Vec<_> =

@@ -2,6 +2,7 @@
 
 mod directory;
 mod earlier;
+mod factors;
 mod likely;
 mod outcome;
 mod verdict;
@@ -30,6 +31,8 @@ pub(crate) struct Matcher<'o> {
     directory: Directory<'o>,
     /// A record for each number, buyer, and seller or payee.
     by_number: HashMap<[String; 3], usize>,
+    /// The firms whose own list of receivables is among the inputs.
+    with_receivables: HashSet<Key>,
     /// The inputs and lines of plain rows that are copies of records.
     taken: HashSet<(usize, Option<u32>)>,
 }
@@ -42,6 +45,11 @@ impl<'o> Matcher<'o> {
             records.extend(input.records.drain(..).map(|record| Record { input: at, ..record }));
         }
         let directory = Directory::new(&records, options.members.as_ref());
+        factors::trace_to_sellers(&mut records, &directory);
+        let with_receivables = (records.iter())
+            .filter(|record| record.witness == Witness::Receivables)
+            .map(|record| directory.key(record.payee.as_ref().unwrap_or(&record.seller)))
+            .collect();
         let mut by_number = HashMap::default();
         if inputs.iter().any(|input| input.plain.is_some()) {
             for (at, record) in records
@@ -57,7 +65,8 @@ impl<'o> Matcher<'o> {
             }
         }
         let files = inputs.iter().map(|input| input.name.clone()).collect();
-        Self { options, files, records, directory, by_number, taken: HashSet::default() }
+        let taken = HashSet::default();
+        Self { options, files, records, directory, by_number, with_receivables, taken }
     }
 
     pub(crate) fn has_records(&self) -> bool {
@@ -161,8 +170,8 @@ impl<'o> Matcher<'o> {
                 debtor: entry.debtor.text.to_string(),
                 creditor: entry.creditor.text.to_string(),
                 amount: Some(entry.sum.value()),
-                other_amount: None,
                 currency: entry.currency.as_deref().map(String::from),
+                ..Item::default()
             };
             Err(Some(
                 Note::new(NoteKind::LeftOut, &self.files[input], entry.line, reason).about(item),

@@ -6,8 +6,9 @@ use cycles_tables::quoted;
 
 use super::likely::Lookalikes;
 use super::verdict::{self, Claim};
-use super::{Matcher, UNCONFIRMED};
+use super::{Matcher, UNCONFIRMED, factors};
 use crate::entry::{Entry, Sum};
+use crate::members::Key;
 use crate::note::place;
 use crate::parties::Name;
 use crate::record::{Record, Witness};
@@ -31,7 +32,8 @@ impl Matcher<'_> {
             let error = error.in_file(&self.files[first.input]);
             if let Some(line) = first.line { error.at_line(line) } else { error }
         };
-        let claims = verdict::claims(copies).map_err(locate)?;
+        let mut claims = verdict::claims(copies).map_err(locate)?;
+        let sold = factors::take_sold(&mut claims);
         let mut outcome = Outcome { input: first.input, entries: Vec::new(), notes: Vec::new() };
         let claim = match self.judge(copies, &claims) {
             Ok(claim) => claim,
@@ -59,7 +61,7 @@ impl Matcher<'_> {
                 line: first.line,
             });
         }
-        for other in claims.iter().filter(|other| !std::ptr::eq(*other, claim)) {
+        for other in claims.iter().chain(&sold).filter(|other| !std::ptr::eq(*other, claim)) {
             let reason = format!(
                 "it is a second record of the invoice in {}, which counts once",
                 self.place(claim.first())
@@ -70,10 +72,21 @@ impl Matcher<'_> {
             [&first.seller, &first.buyer].map(|party| self.directory.label(party));
         if let Some(other) = lookalikes.earlier(claim.first(), [&seller, &buyer]) {
             let reason = format!(
-                "{} may be the same invoice as {} in {}; both count, since their numbers or parties differ",
+                "{} may be the same invoice as {} in {}; both count, since their numbers, years or parties differ",
                 quoted(&item.id),
                 quoted(&other.number),
                 self.place(other)
+            );
+            outcome.notes.push(self.note(NoteKind::Warning, copies, claim, reason));
+        }
+        let creditor = first.payee.as_ref().unwrap_or(&first.seller);
+        if copies.iter().all(|copy| copy.witness == Witness::Document)
+            && self.with_receivables.contains(&self.directory.key(creditor))
+        {
+            let reason = format!(
+                "{} is not among the open items of {}, and may be settled; it counts, unless you give --confirmed-only",
+                quoted(&item.id),
+                quoted(&self.directory.label(creditor))
             );
             outcome.notes.push(self.note(NoteKind::Warning, copies, claim, reason));
         }
@@ -117,18 +130,37 @@ impl Matcher<'_> {
         let Item { debtor, creditor, .. } = self.item(copies, claim);
         let is_confirmed =
             copies.iter().any(|copy| copy.witness == verdict::debtors_books(claim.amount));
+        let is_own = Name::new(debtor.as_str().into()).is(&Name::new(creditor.as_str().into()));
+        let vat_group = self.vat_group(claim.first()).filter(|_| is_own);
         if claim.amount.is_zero() {
             let stated = copies.iter().find_map(|copy| copy.closed.clone());
             left_out(claim, stated.unwrap_or_else(|| "nothing is due".into()))
-        } else if Name::new(debtor.as_str().into()).is(&Name::new(creditor.as_str().into())) {
+        } else if is_own && vat_group.is_none() {
             left_out(claim, format!("{} owes it to itself", quoted(&debtor)))
         } else if let Some(reason) = self.stranger([&debtor, &creditor]) {
             left_out(claim, reason)
         } else if self.options.confirmed_only && !is_confirmed {
             left_out(claim, UNCONFIRMED.into())
+        } else if let Some([seller, buyer]) = vat_group {
+            let reason = format!(
+                "{seller} and {buyer} have one VAT id, and so are one party; to tell them apart, put each on a --members list without it"
+            );
+            let item = Item { is_within_vat_group: true, ..self.item(copies, claim) };
+            Err(self.note(NoteKind::LeftOut, copies, claim, reason).about(item))
         } else {
             Ok(claim)
         }
+    }
+
+    /// The names of seller and buyer, if they differ though their VAT id is the same.
+    fn vat_group(&self, record: &Record) -> Option<[String; 2]> {
+        let Record { seller, buyer, payee: None, .. } = record else { return None };
+        let id = Key::vat(seller.vat_id.as_ref()?);
+        let names = [seller.names.first()?, buyer.names.first()?];
+        let is_listed = self.options.members.as_ref().is_some_and(|list| list.get(&id).is_some());
+        let is_shared = id == Key::vat(buyer.vat_id.as_ref()?) && !is_listed;
+        (is_shared && Key::of(names[0]) != Key::of(names[1]))
+            .then(|| names.map(|name| quoted(name)))
     }
 
     fn item(&self, copies: &[&Record], claim: &Claim) -> Item {
@@ -151,8 +183,9 @@ impl Matcher<'_> {
             debtor,
             creditor,
             amount: Some(shown(claim).abs()),
-            other_amount: None,
             currency: currency.cloned(),
+            due: record.due,
+            ..Item::default()
         }
     }
 
@@ -178,7 +211,7 @@ impl Matcher<'_> {
             Witness::Document => "an e-invoice says".into(),
             Witness::Table => "the table says".into(),
             Witness::Payables => books(&record.buyer),
-            Witness::Receivables => books(&record.seller),
+            Witness::Receivables => books(record.payee.as_ref().unwrap_or(&record.seller)),
         };
         match &record.currency {
             _ if claim.amount.is_zero() => format!("{who} that nothing is due"),

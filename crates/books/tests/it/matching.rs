@@ -186,3 +186,60 @@ fn what_earlier_rounds_set_off_is_not_owed_again() {
     assert_eq!(rows(&book), ["1,Acme,Bolt,25,EUR"]);
     assert_notes(notes(&book, LeftOut), &["counts once", "set off in full"]);
 }
+
+#[test]
+fn a_factored_invoice_counts_once_in_whoever_s_books_it_is() {
+    let invoice = ubl("7", "Acme/DE123456789", "Bolt", "100").replace(
+        "<Legal",
+        "<PayeeParty><PartyName><Name>Factor</Name></PartyName></PayeeParty><Legal",
+    );
+    // Under whom the buyer booked it; what the seller's and the factor's books say; the outcome.
+    for (supplier, seller, factor, owed) in [
+        ("Factor", "", "", Some(100)),
+        ("", "", "60", Some(60)),
+        ("Bolt", "0", "100", Some(100)),
+        ("Factor", "0", "", Some(100)),
+        ("Factor", "", "60", None),
+        ("", "0", "", None),
+    ] {
+        let row = |party: &str, amount: &str| match party.is_empty() || amount.is_empty() {
+            true => String::new(),
+            false => format!("{party},7,2026-11-05,{amount}"),
+        };
+        let mut desk = books(&row(supplier, "100"), &row("Acme", seller));
+        desk.put("in/7.xml", &invoice);
+        let ledger = format!("Customer,Invoice No,Date,Amount Due\n{}", row("Acme", factor));
+        desk.options.owners.push((desk.put("in/factor.csv", ledger), "Factor".into()));
+        let expected = Vec::from_iter(owed.map(|owed| format!("7,DE123456789,Factor,{owed},EUR")));
+        assert_eq!(rows(&desk.read("in").unwrap()), expected, "{supplier} {seller} {factor}");
+    }
+}
+
+#[test]
+fn an_e_invoice_that_its_seller_no_longer_lists_gets_a_warning() {
+    let desk = books("", "Acme,1,2026-11-05,80");
+    desk.put("in/1.xml", ubl("1", "Acme", "Bolt", "100"));
+    desk.put("in/2.xml", ubl("C1", "Acme", "Bolt", "-20"));
+    desk.put("in/3.xml", ubl("3", "Acme", "Cask", "5"));
+    let book = desk.read("in").unwrap();
+    assert_notes(notes(&book, Warning), &["\"C1\" is not among the open items of \"Bolt\""]);
+}
+
+#[test]
+fn an_invoice_booked_in_the_next_year_gets_a_warning() {
+    let book = books("Bolt,7,2027-01-04,100", "Acme,7,2026-12-30,100").read("in").unwrap();
+    assert_eq!(book.obligations().len(), 2);
+    assert_notes(book.notes(), &["may be the same invoice"]);
+}
+
+#[test]
+fn what_remains_of_an_unnumbered_bill_counts_once_in_the_next_round() {
+    let desk = books("Bolt,,2026-11-05,100", "");
+    let first = rows(&desk.read("in").unwrap()).concat().replace("100", "40");
+    desk.put("remaining.csv", format!("id,debtor,creditor,amount\n{first}"));
+    desk.put("in/acme.csv", "Supplier,Invoice No,Date,Amount Due\nCask,1,,5\nBolt,,2026-11-05,40");
+    assert_eq!(
+        rows(&desk.read("remaining.csv in").unwrap()),
+        ["unnumbered 2026-11-05,Acme,Bolt,40", "1,Acme,Cask,5"]
+    );
+}

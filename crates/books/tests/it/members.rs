@@ -1,6 +1,6 @@
 //! The members' list.
 
-use cycles_books::{Members, NoteKind};
+use cycles_books::{Members, NoteKind, party_key};
 
 use crate::support::{Desk, assert_notes, assert_refused, notes, rows, ubl};
 
@@ -21,6 +21,19 @@ fn a_member_is_found_by_name_alias_or_vat_id() {
         assert_eq!(member.bic.as_deref(), Some("COBADEFF"));
     }
     assert_eq!(members.find("Mill"), None);
+}
+
+#[test]
+fn a_list_can_be_made_in_memory() {
+    let mut desk = Desk::new();
+    desk.members(LIST);
+    let mut list: Vec<_> = desk.options.members.unwrap().iter().cloned().collect();
+    assert_eq!(Members::new(list.clone()).unwrap().find("mills"), Some(&list[0]));
+    list[1].aliases.push("gb123456789".into());
+    assert_refused(Members::new(list), &["already stands for \"Mill & Sons\""]);
+    assert_eq!(party_key("GB 123 4567 89"), party_key("gb123456789"));
+    assert_eq!(party_key("ACME"), party_key("Acme"));
+    assert_ne!(party_key("Acme Ltd"), party_key("Acme"));
 }
 
 #[test]

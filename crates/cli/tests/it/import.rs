@@ -35,6 +35,43 @@ fn with_nothing_due_there_is_only_the_header() {
 }
 
 #[test]
+fn a_debt_within_a_vat_group_is_printed_and_cleared_only_between_members() {
+    let party = |role: &str, name: &str| {
+        format!(
+            "<Accounting{role}Party><Party><PartyName><Name>{name}</Name></PartyName>\
+             <PartyTaxScheme><CompanyID>GB123456789</CompanyID></PartyTaxScheme></Party>\
+             </Accounting{role}Party>"
+        )
+    };
+    let invoice = |buyer| {
+        format!(
+            "<Invoice><ID>7</ID><IssueDate>2026-11-05</IssueDate><DueDate>2026-12-05</DueDate>{}{}\
+             <LegalMonetaryTotal><PayableAmount currencyID='GBP'>5.00</PayableAmount>\
+             </LegalMonetaryTotal></Invoice>",
+            party("Supplier", "Mill"),
+            party("Customer", buyer)
+        )
+    };
+    let desk = Desk::with(&[
+        ("group.xml", &invoice("Shop")),
+        ("own.xml", &invoice("MILL")),
+        ("members.csv", "name\nMill\nShop\n"),
+    ]);
+    let ran = desk.run("import group.xml");
+    assert_eq!(ran.out, format!("{HEADER}7,GB123456789,GB123456789,5.00,GBP,2026-12-05\n"));
+    assert_says(&ran.err, &["will not be cleared", "\"Mill\" and \"Shop\" have one VAT id"]);
+    desk.write("printed.csv", &ran.out);
+    for file in ["group.xml", "printed.csv"] {
+        assert_eq!(desk.json(&format!("clear {file}"))["obligations"], 0);
+    }
+    assert_eq!(desk.ok("import own.xml"), HEADER);
+    assert_eq!(
+        desk.ok("import group.xml --members members.csv"),
+        format!("{HEADER}7,Shop,Mill,5.00,GBP,2026-12-05\n")
+    );
+}
+
+#[test]
 fn clear_takes_the_same_files_and_flags() {
     let desk = two_firms();
     let input = "acme.csv bolt.csv sales.csv --members members.csv --owner-of sales.csv=Bolt --confirmed-only";
