@@ -58,8 +58,7 @@ def datev(path: Path, names: list[str]) -> Postings:
 
 def xero(path: Path, _names: list[str]) -> Postings:
     for row in rows(path):
-        sign = {"Bill payment": 1, "Invoice payment": -1}[row["Type"]]
-        yield row["ContactName"], row["InvoiceNumber"], sign * Decimal(row["Amount"])
+        yield row["Payee"], row["Reference"], -Decimal(row["*Amount"])
 
 
 READERS = {reader.__name__: reader for reader in (hledger, beancount, quickbooks, datev, xero)}

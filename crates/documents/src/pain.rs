@@ -8,6 +8,10 @@ use cycles_model::{Date, Decimal};
 use crate::statement::sum;
 use crate::{Error, Invoice, Party, Statement, text};
 
+/// As their IBANs begin. A bank refuses a SEPA transfer to anywhere else.
+const SEPA_COUNTRIES: &str = "AD AL AT BE BG CH CY CZ DE DK EE ES FI FR GB GI GR HR HU IE IS IT LI \
+    LT LU LV MC MD ME MK MT NL NO PL PT RO RS SE SI SK SM VA";
+
 /// Which edition of the message to write.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
@@ -64,6 +68,19 @@ struct Account {
     bic: Option<String>,
 }
 
+impl Account {
+    fn is_in_sepa(&self) -> bool {
+        SEPA_COUNTRIES.split(' ').any(|country| self.iban.starts_with(country))
+    }
+}
+
+/// Payments that go out together: on one day, and by one scheme.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Batch {
+    day: Date,
+    is_sepa: bool,
+}
+
 struct Payment<'a> {
     number: usize,
     invoice: &'a Invoice,
@@ -84,7 +101,7 @@ pub fn payments(
     statement.check()?;
     let currency = statement.currency.as_deref().ok_or(Error::Currency("a payment file"))?;
     let payer = account(&statement.firm);
-    let (mut days, mut unpaid) = (BTreeMap::<Date, Vec<Payment>>::new(), Vec::new());
+    let (mut batches, mut unpaid) = (BTreeMap::<Batch, Vec<Payment>>::new(), Vec::new());
     for (index, invoice) in statement.payables.iter().enumerate() {
         let remainder = invoice.remainder()?;
         if remainder.is_zero() || due_by.is_some_and(|day| invoice.due > Some(day)) {
@@ -99,17 +116,21 @@ pub fn payments(
         };
         let day = invoice.due.map_or(statement.effective, |due| due.max(statement.effective));
         match payment() {
-            Ok(payment) => days.entry(day).or_default().push(payment),
+            Ok(payment) => {
+                let is_sepa = currency == "EUR"
+                    && payer.iter().chain([&payment.account]).all(Account::is_in_sepa);
+                batches.entry(Batch { day, is_sepa }).or_default().push(payment);
+            }
             Err(reason) => unpaid.push(Unpaid { payable: index, remainder, reason }),
         }
     }
-    let Some(payer) = payer.filter(|_| !days.is_empty()) else {
+    let Some(payer) = payer.filter(|_| !batches.is_empty()) else {
         return Ok(Payments { xml: None, unpaid });
     };
     let firm = text::fingerprint(&format!("{}\n{currency}", statement.firm.id));
     let id = format!("{}-{}", statement.short_round(), &firm[..12]);
     let message = Message { statement, version, currency, payer, id };
-    Ok(Payments { xml: Some(message.write(&days, created)?), unpaid })
+    Ok(Payments { xml: Some(message.write(&batches, created)?), unpaid })
 }
 
 fn transferable(amount: Decimal, currency: &str) -> Option<Decimal> {
@@ -167,7 +188,7 @@ struct Message<'a> {
 impl Message<'_> {
     fn write(
         &self,
-        days: &BTreeMap<Date, Vec<Payment>>,
+        batches: &BTreeMap<Batch, Vec<Payment>>,
         created: SystemTime,
     ) -> Result<String, Error> {
         let edition = if self.version == PainVersion::V3 { "03" } else { "09" };
@@ -175,7 +196,7 @@ impl Message<'_> {
         let day =
             Date::from_unix_days((seconds / 86_400) as i64).unwrap_or(self.statement.effective);
         let (hour, minute, second) = (seconds / 3600 % 24, seconds / 60 % 60, seconds % 60);
-        let batches = days.iter().map(|(day, payments)| self.batch(*day, payments));
+        let written = batches.iter().map(|(batch, payments)| self.batch(*batch, payments));
         Ok(format!(
             r#"<?xml version="1.0" encoding="UTF-8"?>
 <Document xmlns="urn:iso:std:iso:20022:tech:xsd:pain.001.001.{edition}">
@@ -190,16 +211,16 @@ impl Message<'_> {
 </Document>
 "#,
             id = self.id,
-            controls = controls(days.values().flatten())?,
+            controls = controls(batches.values().flatten())?,
             name = latin(&self.statement.firm.name, 70),
-            batches = batches.collect::<Result<String, _>>()?,
+            batches = written.collect::<Result<String, _>>()?,
         ))
     }
 
-    fn batch(&self, day: Date, payments: &[Payment]) -> Result<String, Error> {
-        let (service, charges) = match self.currency {
-            "EUR" => ("<PmtTpInf><SvcLvl><Cd>SEPA</Cd></SvcLvl></PmtTpInf>", "SLEV"),
-            _ => ("", "SHAR"),
+    fn batch(&self, Batch { day, is_sepa }: Batch, payments: &[Payment]) -> Result<String, Error> {
+        let (service, charges, suffix) = match is_sepa {
+            true => ("<PmtTpInf><SvcLvl><Cd>SEPA</Cd></SvcLvl></PmtTpInf>", "SLEV", ""),
+            false => ("", "SHAR", "-X"),
         };
         let date = match self.version {
             PainVersion::V3 => day.to_string(),
@@ -207,7 +228,7 @@ impl Message<'_> {
         };
         Ok(format!(
             "    <PmtInf>
-      <PmtInfId>{id}-{day}</PmtInfId>
+      <PmtInfId>{id}-{day}{suffix}</PmtInfId>
       <PmtMtd>TRF</PmtMtd>
       {controls}{service}
       <ReqdExctnDt>{date}</ReqdExctnDt>

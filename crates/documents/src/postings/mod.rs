@@ -27,7 +27,7 @@ pub enum Format {
     QuickBooks,
     /// A DATEV posting batch (EXTF Buchungsstapel).
     Datev,
-    /// A CSV list of the payments to record in Xero, and of any other entries.
+    /// The clearing account's statement, as Xero imports it.
     Xero,
     /// The same payments as the body of a request to Xero's Payments API.
     XeroApi,
@@ -91,7 +91,7 @@ pub fn write(
         Format::Beancount => journal::beancount(statement, &entries, settings)?.into(),
         Format::QuickBooks => online::quickbooks(statement, &entries, settings).into(),
         Format::Datev => datev::batch(statement, &entries, settings, &mut warnings)?,
-        Format::Xero => online::xero_list(statement, &entries, settings).into(),
+        Format::Xero => online::xero_statement(statement, &entries, settings, &mut warnings).into(),
         Format::XeroApi => {
             online::xero_request(statement, &entries, settings, &mut warnings).into()
         }

@@ -3,7 +3,7 @@
 use serde_json::Value;
 
 use super::Settings;
-use super::entry::{Account, Entry, Role};
+use super::entry::{Entry, Role};
 use crate::Statement;
 use crate::text::{csv_row, line};
 
@@ -48,50 +48,27 @@ pub(super) fn quickbooks(statement: &Statement, entries: &[Entry], settings: &Se
     file
 }
 
-fn xero_code<'a>(account: Account, settings: &'a Settings) -> &'a str {
-    settings.account(account).unwrap_or(match account.role {
-        Role::Payables => "Accounts Payable",
-        Role::Receivables => "Accounts Receivable",
-        Role::Clearing => "CLEARING",
-        Role::Holdings => "HOLDINGS",
-        Role::Issued => "ISSUED",
-        Role::InterestExpense => "437",
-        Role::InterestIncome => "270",
-    })
-}
-
-/// Xero's journals cannot touch payables or receivables: only payments, bills and invoices do.
-pub(super) fn xero_list(statement: &Statement, entries: &[Entry], settings: &Settings) -> String {
-    let mut file = csv_row(&[
-        "Type",
-        "Date",
-        "ContactName",
-        "InvoiceNumber",
-        "Amount",
-        "Currency",
-        "AccountCode",
-        "Reference",
-        "CreditAccountCode",
-    ]);
+/// Xero's journals cannot touch payables or receivables, and it imports no payments. It does import
+/// a bank statement, whose lines become payments as they are matched to bills and invoices.
+pub(super) fn xero_statement(
+    statement: &Statement,
+    entries: &[Entry],
+    settings: &Settings,
+    warnings: &mut Vec<&'static str>,
+) -> String {
+    if !statement.borrowed.is_empty() || !statement.lent.is_empty() {
+        warnings.push("in Xero, enter each new loan and its interest as a bill or an invoice");
+    }
+    let mut file = csv_row(&["*Date", "*Amount", "Payee", "Description", "Reference"]);
     for entry in entries {
-        let (kind, account, credit) = match (entry.debit.role, entry.credit.role) {
-            (Role::Payables, _) => ("Bill payment", entry.credit, None),
-            (_, Role::Receivables) => ("Invoice payment", entry.debit, None),
-            (_, Role::Payables) => ("New bill", entry.debit, None),
-            (Role::Receivables, _) => ("New invoice", entry.credit, None),
-            _ => ("Manual journal", entry.debit, Some(entry.credit)),
+        let amount = match (entry.debit.role, entry.credit.role) {
+            (Role::Clearing, _) => entry.amount,
+            (_, Role::Clearing) => -entry.amount,
+            _ => continue,
         };
-        file += &csv_row(&[
-            kind,
-            &statement.effective.to_string(),
-            counterparty(entry, settings),
-            entry.reference(),
-            &entry.amount.to_string(),
-            statement.currency.as_deref().unwrap_or_default(),
-            xero_code(account, settings),
-            &format!("{}, round {}", entry.narration, statement.short_round()),
-            credit.map_or("", |credit| xero_code(credit, settings)),
-        ]);
+        let description = format!("{}, round {}", entry.narration, statement.short_round());
+        let texts = csv_row(&[counterparty(entry, settings), &description, entry.reference()]);
+        file += &format!("{},{amount},{texts}", statement.effective);
     }
     file
 }
@@ -104,8 +81,7 @@ pub(super) fn xero_request(
     warnings: &mut Vec<&'static str>,
 ) -> String {
     if !entries.iter().all(Entry::is_payment) {
-        warnings
-            .push("xero-api holds only the payments: take loans and assets from the xero format");
+        warnings.push("xero-api holds only the payments: take loans and assets from the notice");
     }
     let mut numbers: Vec<_> =
         statement.payables.iter().chain(&statement.receivables).map(|it| &it.id).collect();
@@ -114,12 +90,11 @@ pub(super) fn xero_request(
         warnings.push("two invoices share a number: give Xero their InvoiceID in its place");
     }
     let payments = entries.iter().filter(|entry| entry.is_payment()).map(|entry| {
-        let clearing = Account { role: Role::Clearing, of: None };
         let (round, party) = (statement.short_round(), counterparty(entry, settings));
         format!(
             r#"  {{"Invoice": {{"InvoiceNumber": {}}}, "Account": {{"Code": {}}}, "Date": "{}", "Amount": {}, "Reference": {}}}"#,
             Value::from(entry.reference()),
-            Value::from(xero_code(clearing, settings)),
+            Value::from(settings.general_account(Role::Clearing).unwrap_or("CLEARING")),
             statement.effective,
             entry.amount,
             Value::from(crate::text::clip(&line(&format!("Set-off, round {round}, {party}")), 255)),

@@ -48,6 +48,17 @@ fn each_remainder_is_paid_on_its_day() {
 }
 
 #[test]
+fn euros_that_leave_sepa_go_in_a_batch_of_their_own() {
+    let mut statement = bakery();
+    statement.payables[3].counterparty.iban = Some("TR330006100519786457841326".into());
+    assert_eq!(values(&statement, "InstdAmt"), ["40.00", "75.25", "199.50"]);
+    assert_eq!(values(&statement, "ChrgBr"), ["SHAR", "SLEV", "SLEV"]);
+    assert_eq!(values(&statement, "SvcLvl"), ["SEPA"; 2]);
+    let ids = values(&statement, "PmtInfId");
+    assert_ne!(ids[0], ids[1]);
+}
+
+#[test]
 fn what_is_not_yet_due_can_wait() {
     let xml = |day: &str| {
         let made = payments(&bakery(), PainVersion::V9, day.parse().ok(), SystemTime::UNIX_EPOCH);
