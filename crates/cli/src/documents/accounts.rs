@@ -4,9 +4,8 @@ use std::collections::HashMap;
 use std::path::Path;
 
 use cycles_documents::postings::Settings;
-use cycles_tables::{Error, Header, Table, quoted};
+use cycles_tables::{Error, Header, Options, Source, Table, quoted};
 
-use super::source::Source;
 use crate::terminal;
 
 const COLUMNS: &str = "Give it the columns firm,setting,with,value";
@@ -27,16 +26,20 @@ struct Entry {
 }
 
 impl Accounts {
-    pub(super) fn read(path: &Path, source: &Source) -> Result<Self, Error> {
+    pub(super) fn read(
+        path: &Path,
+        options: &Options,
+        id_of: impl Fn(&str) -> Option<String>,
+    ) -> Result<Self, Error> {
         let file = path.display().to_string();
-        let mut entries = entries(path).map_err(|error| error.in_file(&file))?;
+        let mut entries = entries(path, options).map_err(|error| error.in_file(&file))?;
         entries.sort_by_key(|entry| !entry.firm.is_empty());
         let (mut accounts, mut strangers) = (Self::default(), Vec::new());
         for Entry { line, firm, setting, with, value } in entries {
             // One file serves every round, so it may well name a firm that is not in this one.
-            let mut id = |name: String| match source.find(&name) {
-                Some(party) => source.round.parties().name(party).to_owned(),
-                None if name.is_empty() || source.is_member(&name) => name,
+            let mut id = |name: String| match id_of(&name) {
+                _ if name.is_empty() => name,
+                Some(id) => id,
                 None => {
                     let stranger = quoted(&name);
                     strangers.push(format!("{file}, line {line}: {stranger} is not in the round."));
@@ -61,8 +64,8 @@ impl Accounts {
     }
 }
 
-fn entries(path: &Path) -> Result<Vec<Entry>, Error> {
-    let tables = Table::decode(cycles_tables::Source::open(path)?, &Default::default())?;
+fn entries(path: &Path, options: &Options) -> Result<Vec<Entry>, Error> {
+    let tables = Table::decode(Source::open(path)?, options)?;
     let doubts = tables.iter().filter_map(|table| Some((table.name(), table.warning()?)));
     terminal::warn_all(doubts.map(|(name, doubt)| format!("{name}: {doubt}.")));
     let fits = |header: &Header| header.find("setting").and(header.find("value")).is_some();

@@ -36,12 +36,18 @@ pub(super) struct DeliveryArgs {
 }
 
 /// What is made for one firm in one currency.
-pub(super) struct Parcel {
+pub(crate) struct Parcel {
     /// The part of a file's name that tells firm, round and currency.
-    pub(super) stem: String,
-    pub(super) files: Vec<(String, Vec<u8>)>,
+    pub(crate) stem: String,
+    pub(crate) files: Vec<(String, Vec<u8>)>,
     /// Each is printed once, however many firms have it.
-    pub(super) warnings: Vec<String>,
+    pub(crate) warnings: Vec<String>,
+}
+
+impl Parcel {
+    pub(crate) fn new(stem: String) -> Self {
+        Self { stem, files: Vec::new(), warnings: Vec::new() }
+    }
 }
 
 /// For each warning, the first firm that has it and the number that do.
@@ -112,8 +118,7 @@ impl DeliveryArgs {
         let serve = |firm: PartyId| {
             for seen in statements.of(firm).iter().filter(|seen| source.wants(seen.currency)) {
                 let statement = source.statement(seen, effective)?;
-                let stem = stem(source, &statement);
-                let mut parcel = Parcel { stem, files: Vec::new(), warnings: Vec::new() };
+                let mut parcel = Parcel::new(stem(source, &statement));
                 make(&statement, &mut parcel).with_context(|| quoted(&statement.firm.name))?;
                 parcel.files.into_iter().try_for_each(|(name, bytes)| keep(&name, bytes))?;
                 for warning in parcel.warnings {

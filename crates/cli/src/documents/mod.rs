@@ -1,7 +1,7 @@
 //! The commands that turn a result into documents: for each firm, and for the operator.
 
 mod accounts;
-mod delivery;
+pub(crate) mod delivery;
 pub(crate) mod notices;
 pub(crate) mod payments;
 pub(crate) mod postings;

@@ -20,35 +20,58 @@ Examples:
   cycles postings january --format hledger,datev --out postings --accounts accounts.csv
   cycles postings january --firm \"Acme Ltd\" --format beancount")]
 pub(crate) struct Args {
-    /// The accounting programs to write for
-    #[arg(long, required = true, value_delimiter = ',', ignore_case = true)]
-    #[arg(value_parser = PossibleValuesParser::new(Format::NAMES).try_map(|name| name.parse::<Format>()))]
-    format: Vec<Format>,
+    #[command(flatten)]
+    formats: Formats,
     #[command(flatten)]
     delivery: DeliveryArgs,
-    /// The firms' own accounts and names: CSV with the columns firm,setting,with,value
-    #[arg(long, value_name = "FILE")]
-    accounts: Option<PathBuf>,
     #[command(flatten)]
     source: SourceArgs,
 }
 
+/// The programs and accounts that postings are written for.
+#[derive(clap::Args)]
+pub(crate) struct Formats {
+    /// The accounting programs to write for
+    #[arg(long, required = true, value_delimiter = ',', ignore_case = true)]
+    #[arg(value_parser = PossibleValuesParser::new(Format::NAMES).try_map(|name| name.parse::<Format>()))]
+    format: Vec<Format>,
+    /// The firms' own accounts and names: CSV with the columns firm,setting,with,value
+    #[arg(long, value_name = "FILE")]
+    accounts: Option<PathBuf>,
+}
+
 pub(crate) fn run(args: Args) -> anyhow::Result<()> {
     let source = args.source.open()?;
-    let accounts = args.accounts.as_ref().map(|path| Accounts::read(path, &source));
-    let accounts = accounts.transpose()?.unwrap_or_default();
+    let postings = args.formats.maker(&args.source.tables(), |name| source.id_of(name))?;
     let make = |statement: &Statement, parcel: &mut Parcel| {
         if !statement.has_effect() && args.delivery.firms.is_empty() {
             return Ok(());
         }
-        for (place, &format) in args.format.iter().enumerate() {
-            if !args.format[..place].contains(&format) {
-                let made = postings::write(statement, format, accounts.of(&statement.firm.id))?;
-                parcel.warnings.extend(made.warnings.into_iter().map(str::to_owned));
-                parcel.files.push((format.file_name(&parcel.stem), made.bytes));
-            }
-        }
-        Ok(())
+        postings(statement, parcel)
     };
     args.delivery.deliver(&source, make, || Ok(()))
+}
+
+impl Formats {
+    /// Reads the accounts file, and returns what puts a statement's postings into a parcel.
+    /// `id_of` gives the id of the party that a name in that file stands for.
+    pub(crate) fn maker<F: Fn(&str) -> Option<String>>(
+        &self,
+        tables: &cycles_tables::Options,
+        id_of: F,
+    ) -> anyhow::Result<impl Fn(&Statement, &mut Parcel) -> anyhow::Result<()> + Sync + use<'_, F>>
+    {
+        let accounts = self.accounts.as_ref().map(|path| Accounts::read(path, tables, id_of));
+        let accounts = accounts.transpose()?.unwrap_or_default();
+        Ok(move |statement: &Statement, parcel: &mut Parcel| {
+            for (place, &format) in self.format.iter().enumerate() {
+                if !self.format[..place].contains(&format) {
+                    let made = postings::write(statement, format, accounts.of(&statement.firm.id))?;
+                    parcel.warnings.extend(made.warnings.into_iter().map(str::to_owned));
+                    parcel.files.push((format.file_name(&parcel.stem), made.bytes));
+                }
+            }
+            Ok(())
+        })
+    }
 }

@@ -8,7 +8,7 @@ use cycles_books::Members;
 use cycles_documents::{Invoice, Loan, Party, Statement, Transfer};
 use cycles_model::{Date, Decimal, PartyId};
 use cycles_round::Round;
-use cycles_tables::quoted;
+use cycles_tables::{Encoding, quoted};
 
 use crate::terminal;
 
@@ -30,6 +30,12 @@ pub(super) struct SourceArgs {
     /// Only this currency. Invoices that name none are taken to be in it
     #[arg(long, value_name = "CODE")]
     currency: Option<String>,
+    /// The encoding of a members' or accounts file that is not Unicode, such as windows-1250
+    #[arg(long, value_name = "NAME")]
+    encoding: Option<Encoding>,
+    /// The sheet to read, where such a file is a workbook
+    #[arg(long, value_name = "NAME")]
+    sheet: Option<String>,
 }
 
 pub(super) struct Source {
@@ -42,8 +48,14 @@ pub(super) struct Source {
 }
 
 impl SourceArgs {
+    pub(super) fn tables(&self) -> cycles_tables::Options {
+        let mut options = cycles_tables::Options::default();
+        (options.encoding, options.sheet) = (self.encoding, self.sheet.clone());
+        options
+    }
+
     pub(super) fn open(&self) -> anyhow::Result<Source> {
-        let members = self.members.as_ref().map(|path| Members::read(path, &Default::default()));
+        let members = self.members.as_ref().map(|path| Members::read(path, &self.tables()));
         let members = members.transpose()?.unwrap_or_default();
         terminal::warn_all(members.notes());
         let round = terminal::working("Checking", || Round::open(&self.folder)).0?;
@@ -95,7 +107,7 @@ impl Source {
     }
 
     /// The party that goes by this name in the round, or by this name, alias or VAT id in the list.
-    pub(super) fn find(&self, name: &str) -> Option<PartyId> {
+    fn find(&self, name: &str) -> Option<PartyId> {
         let parties = self.round.parties();
         parties.find(name).or_else(|| {
             let member = self.members.find(name)?;
@@ -116,8 +128,10 @@ impl Source {
         })
     }
 
-    pub(super) fn is_member(&self, name: &str) -> bool {
-        self.members.find(name).is_some()
+    /// The id of a party to the round, or the name of a member that takes no part in it.
+    pub(super) fn id_of(&self, name: &str) -> Option<String> {
+        let party = self.find(name).map(|party| self.round.parties().name(party));
+        party.or_else(|| Some(&self.members.find(name)?.name)).map(str::to_owned)
     }
 
     /// What people call a party that the round knows as `id`.

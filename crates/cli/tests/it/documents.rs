@@ -180,6 +180,16 @@ fn an_accounts_file_sets_accounts_for_all_and_for_one() {
 }
 
 #[test]
+fn the_encoding_of_the_members_and_accounts_files_can_be_named() {
+    let desk = cleared(SQUARE);
+    std::fs::write(desk.path("list.csv"), b"name,aliases\nB\xf8e,Bob\n").unwrap();
+    std::fs::write(desk.path("accounts.csv"), b"setting,value\nclearing,\xe8\n").unwrap();
+    let files = "--members list.csv --accounts accounts.csv --encoding windows-1250";
+    let journal = desk.ok(&format!("postings round --firm Alice --format hledger {files}"));
+    assert_says(&journal, &["Bře |", "č -20.00 EUR"]);
+}
+
+#[test]
 fn what_no_bank_file_can_pay_is_listed() {
     let desk = cleared(SQUARE);
     desk.ok("payments round --members members.csv --out bank");
