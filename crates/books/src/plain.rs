@@ -114,8 +114,8 @@ impl<'t> Plain<'t> {
                 debtor: debtor.text.into(),
                 creditor: creditor.text.into(),
                 amount: Some(figure.value.abs()),
-                other_amount: None,
                 currency: currency.as_deref().map(String::from),
+                ..Item::default()
             };
             let note = Note::new(NoteKind::LeftOut, self.grid.name(), row.line(), reason);
             chunk.notes.push((chunk.entries.len(), note.about(item)));
