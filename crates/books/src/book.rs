@@ -1,5 +1,7 @@
 //! Who owes whom, as read.
 
+use std::collections::BTreeMap;
+
 use cycles_model::{Amount, Obligation, Step};
 use cycles_tables::{currency, quoted};
 
@@ -27,6 +29,8 @@ pub struct Parts {
     pub currency_of: Vec<u16>,
     /// What was left out or deserves a look.
     pub notes: Vec<Note>,
+    /// The legal names of the parties that go by a VAT id, by that id.
+    pub legal_names: BTreeMap<String, String>,
     pub(crate) numbered_by_row: usize,
 }
 

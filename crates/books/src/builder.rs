@@ -275,6 +275,7 @@ impl Builder {
             currencies,
             currency_of,
             notes,
+            legal_names: Default::default(),
             numbered_by_row,
         }))
     }

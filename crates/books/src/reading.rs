@@ -58,6 +58,7 @@ fn gather(paths: &[&Path], options: &Options, currencies: Currencies) -> Result<
     builder.notes.extend(matcher.strangers(&builder.parties));
     builder.notes.sort_by_key(|note| note.kind);
     let mut book = builder.finish(currencies)?;
+    book.0.legal_names = matcher.legal_names(book.parties());
     if !copies.is_empty() {
         book.retain(|index, _| copies.binary_search(&index).is_err());
     }

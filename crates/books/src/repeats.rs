@@ -218,8 +218,8 @@ impl<'b> Repeats<'b> {
             debtor: builder.parties.name(debtor).into(),
             creditor: builder.parties.name(creditor).into(),
             amount: Some(builder.amount(pair.later)),
-            other_amount: None,
             currency: currency.map(String::from),
+            ..Item::default()
         })
     }
 

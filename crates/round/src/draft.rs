@@ -1,5 +1,6 @@
 //! Gathering the intents of a round.
 
+use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::time::{SystemTime, UNIX_EPOCH};
 
@@ -54,6 +55,7 @@ pub struct Draft {
     pub(crate) source: (PathBuf, Vec<u32>),
     pub(crate) injection: Option<Injection>,
     pub(crate) left_out: Vec<LeftOut>,
+    pub(crate) legal_names: BTreeMap<String, String>,
 }
 
 impl Draft {
@@ -67,6 +69,7 @@ impl Draft {
         };
         let mut draft = Self::empty(parts.currencies.iter().map(unit).collect(), terms)?;
         draft.parties = parts.parties;
+        draft.legal_names = parts.legal_names;
         draft.ids = parts.ids;
         draft.obligations = parts.obligations;
         draft.currency_of = parts.currency_of;
@@ -98,6 +101,7 @@ impl Draft {
             source: Default::default(),
             injection: None,
             left_out: Vec::new(),
+            legal_names: BTreeMap::new(),
         })
     }
 
@@ -180,7 +184,7 @@ impl Draft {
         let has_liquidity = self.liquidity.is_some();
         let graph = Graph::new(holders.len(), self.obligations, self.liquidity.unwrap_or_default())
             .map_err(|error| refusal(error, &self.ids, &self.source))?;
-        let Self { parties, ids, units, terms, injection, left_out, .. } = self;
+        let Self { parties, ids, units, terms, injection, left_out, legal_names, .. } = self;
         Ok(Epoch {
             parties,
             ids,
@@ -188,6 +192,7 @@ impl Draft {
             terms,
             injection,
             left_out,
+            legal_names,
             graph,
             holders,
             held_back,

@@ -3,7 +3,7 @@
 //! A firm is a different party of the graph in each currency, so no cycle joins two currencies,
 //! and one solve clears each on its own.
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 
 use cycles_books::{Parties, Texts};
 use cycles_model::{Amount, Graph, Objective, Obligation, PartyId, Step};
@@ -21,6 +21,7 @@ pub struct Epoch {
     pub(crate) terms: Terms,
     pub(crate) injection: Option<Injection>,
     pub(crate) left_out: Vec<LeftOut>,
+    pub(crate) legal_names: BTreeMap<String, String>,
     pub(crate) graph: Graph,
     pub(crate) holders: Holders,
     /// For each obligation, the amount that takes no part; may be empty.
@@ -32,6 +33,11 @@ impl Epoch {
     /// The firms and assets.
     pub fn parties(&self) -> &Parties {
         &self.parties
+    }
+
+    /// The legal names of the parties that go by a VAT id, by that id.
+    pub fn legal_names(&self) -> &BTreeMap<String, String> {
+        &self.legal_names
     }
 
     /// The operator's choices.

@@ -4,6 +4,7 @@
 //! not depend on how a reader numbers the parties. Stored results pin it: it must never change
 //! within a version of the format.
 
+use std::collections::BTreeMap;
 use std::fmt;
 use std::hint::black_box;
 
@@ -69,6 +70,16 @@ pub(crate) fn left_out_hash(all: &[LeftOut]) -> u128 {
         digest.decimal(item.amount);
         digest.decimal(item.other_amount);
         digest.optional(item.line);
+    }
+    digest.finish()
+}
+
+/// A hash of the parties' legal names, which settle nothing and so are no part of the round's id.
+pub(crate) fn names_hash(names: &BTreeMap<String, String>) -> u128 {
+    let nobody = Parties::default();
+    let mut digest = Digest::new("cycles legal names, version 1", &nobody);
+    for text in names.iter().flat_map(<[&String; 2]>::from) {
+        digest.text(tidy(text).trim_start_matches(['\'', ' ']));
     }
     digest.finish()
 }

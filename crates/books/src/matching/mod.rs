@@ -7,6 +7,8 @@ mod likely;
 mod outcome;
 mod verdict;
 
+use std::collections::BTreeMap;
+
 use cycles_tables::quoted;
 use foldhash::{HashMap, HashSet};
 
@@ -183,6 +185,22 @@ impl<'o> Matcher<'o> {
         let members = self.options.members.as_ref().filter(|_| self.options.members_only)?;
         let stranger = parties.into_iter().find(|party| members.find(party).is_none())?;
         Some(format!("{} is not on the members' list", quoted(stranger)))
+    }
+
+    /// What the parties that go by a VAT id are called. A firm's own invoices know best.
+    pub(crate) fn legal_names(&self, parties: &Parties) -> BTreeMap<String, String> {
+        let documents = self.records.iter().filter(|record| record.witness == Witness::Document);
+        let sellers = documents.map(|document| &document.seller);
+        let mut names = BTreeMap::new();
+        for mention in sellers.chain(self.records.iter().flat_map(Record::mentions)) {
+            if let key @ Key::Vat(_) = self.directory.key(mention)
+                && let Some(party) = self.directory.label_of(&key).and_then(|id| parties.find(id))
+                && let Some(name) = mention.names.first().filter(|name| Key::of(name) != key)
+            {
+                names.entry(parties.name(party).into()).or_insert_with(|| name.clone());
+            }
+        }
+        names
     }
 
     /// A warning on the parties that a members' list lacks.

@@ -240,6 +240,6 @@ fn what_remains_of_an_unnumbered_bill_counts_once_in_the_next_round() {
     desk.put("in/acme.csv", "Supplier,Invoice No,Date,Amount Due\nCask,1,,5\nBolt,,2026-11-05,40");
     assert_eq!(
         rows(&desk.read("remaining.csv in").unwrap()),
-        ["unnumbered 2026-11-05,Acme,Bolt,40", "1,Acme,Cask,5"]
+        ["1,Acme,Cask,5", "unnumbered 2026-11-05,Acme,Bolt,40"]
     );
 }

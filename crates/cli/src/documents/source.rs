@@ -4,7 +4,7 @@ use std::path::PathBuf;
 use std::time::{SystemTime, UNIX_EPOCH};
 
 use anyhow::{Context, bail};
-use cycles_books::Members;
+use cycles_books::{Members, party_key};
 use cycles_documents::{Invoice, Loan, Party, Statement, Transfer};
 use cycles_model::{Date, Decimal, PartyId};
 use cycles_round::Round;
@@ -106,14 +106,21 @@ impl Source {
         Ok(today)
     }
 
-    /// The party that goes by this name in the round, or by this name, alias or VAT id in the list.
+    /// The party that goes by this name in the round, in the members' list or on e-invoices.
     fn find(&self, name: &str) -> Option<PartyId> {
         let parties = self.round.parties();
-        parties.find(name).or_else(|| {
+        let as_member = || {
             let member = self.members.find(name)?;
             let mut names = [&member.name].into_iter().chain(&member.vat_id).chain(&member.aliases);
             names.find_map(|name| parties.find(name))
-        })
+        };
+        let as_invoiced = || {
+            let (key, names) = (party_key(name), self.round.epoch().legal_names().iter());
+            let mut fitting =
+                names.filter(|(id, name)| party_key(id) == key || party_key(name) == key);
+            parties.find(fitting.next().filter(|_| fitting.next().is_none())?.0)
+        };
+        parties.find(name).or_else(as_member).or_else(as_invoiced)
     }
 
     /// The same, or a refusal that suggests a name.
@@ -136,11 +143,15 @@ impl Source {
 
     /// What people call a party that the round knows as `id`.
     pub(super) fn name<'a>(&'a self, id: &'a str) -> &'a str {
-        self.members.find(id).map_or(id, |member| &member.name)
+        let listed = self.members.find(id).map(|member| &member.name);
+        listed.or_else(|| self.round.epoch().legal_names().get(id)).map_or(id, String::as_str)
     }
 
     fn party(&self, party: PartyId) -> Party {
         let mut party = Party::new(self.round.parties().name(party));
+        if let Some(name) = self.round.epoch().legal_names().get(&party.id) {
+            (party.name, party.vat_id) = (name.clone(), Some(party.id.clone()));
+        }
         if let Some(member) = self.members.find(&party.id) {
             party.name.clone_from(&member.name);
             party.vat_id.clone_from(&member.vat_id);

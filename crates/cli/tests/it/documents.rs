@@ -6,6 +6,7 @@ use std::process::Command;
 use cycles_model::Decimal;
 use serde_json::Value;
 
+use crate::import::ubl;
 use crate::support::{Desk, Ran, THREE_CYCLE, assert_says, cells, data};
 
 const SQUARE: &str = "id,debtor,creditor,amount,currency,due
@@ -177,6 +178,24 @@ fn an_accounts_file_sets_accounts_for_all_and_for_one() {
     assert_says(&ran.err, &["accounts.csv, line 4: \"Bobb\" is not in the round"]);
     desk.write("accounts.csv", &format!("{rows}Bob;datev-client;;none\n"));
     desk.refused(command, &["accounts.csv, line 4: \"none\" is not a number"]);
+}
+
+#[test]
+fn without_a_members_list_firms_have_the_names_on_their_e_invoices() {
+    let desk = Desk::with(&[
+        ("a.xml", &ubl(["=Mill", "GB111111111"], ["Shoppe", "GB222222222"])),
+        ("b.xml", &ubl(["Shop Ltd", "GB222222222"], ["The Mill", "GB111111111"])),
+    ]);
+    desk.ok("clear a.xml b.xml --date 2027-01-31 --out round");
+    let notice: Value = desk.ok("notices round --firm =mill --format json").parse().unwrap();
+    let creditor = &notice["payables"][0]["creditor"];
+    assert_eq!([&creditor["name"], &creditor["vat_id"]], ["Shop Ltd", "GB222222222"]);
+    assert_says(&desk.ok("postings round --firm GB111111111 --format xero"), &["-5.00,Shop Ltd"]);
+    assert_says(&desk.ok("report round"), &["Shop Ltd"]);
+
+    desk.ok("clear a.xml b.xml --date 2027-01-31 --out round --force");
+    desk.edit("round/names.csv", "Shop Ltd", "Other Ltd");
+    desk.refused("verify round", &["names.csv", "changed"]);
 }
 
 #[test]

@@ -6,6 +6,24 @@ use crate::support::{Desk, Ran, assert_says, in_repository};
 
 const HEADER: &str = "id,debtor,creditor,amount,currency,due\n";
 
+/// Invoice 7, for 5.00 GBP. Each party is a name and a VAT id.
+pub(crate) fn ubl(seller: [&str; 2], buyer: [&str; 2]) -> String {
+    let party = |role: &str, [name, id]: [&str; 2]| {
+        format!(
+            "<Accounting{role}Party><Party><PartyName><Name>{name}</Name></PartyName>\
+             <PartyTaxScheme><CompanyID>{id}</CompanyID></PartyTaxScheme></Party>\
+             </Accounting{role}Party>"
+        )
+    };
+    format!(
+        "<Invoice><ID>7</ID><IssueDate>2026-11-05</IssueDate><DueDate>2026-12-05</DueDate>{}{}\
+         <LegalMonetaryTotal><PayableAmount currencyID='GBP'>5.00</PayableAmount>\
+         </LegalMonetaryTotal></Invoice>",
+        party("Supplier", seller),
+        party("Customer", buyer)
+    )
+}
+
 fn two_firms() -> Desk {
     Desk::with(&[
         ("acme.csv", "Vendor,Num,Open Balance\nBolt,7,100.00\nBolt,8,5.00\n"),
@@ -36,26 +54,11 @@ fn with_nothing_due_there_is_only_the_header() {
 
 #[test]
 fn a_debt_within_a_vat_group_is_printed_and_cleared_only_between_members() {
-    let party = |role: &str, name: &str| {
-        format!(
-            "<Accounting{role}Party><Party><PartyName><Name>{name}</Name></PartyName>\
-             <PartyTaxScheme><CompanyID>GB123456789</CompanyID></PartyTaxScheme></Party>\
-             </Accounting{role}Party>"
-        )
-    };
-    let invoice = |buyer| {
-        format!(
-            "<Invoice><ID>7</ID><IssueDate>2026-11-05</IssueDate><DueDate>2026-12-05</DueDate>{}{}\
-             <LegalMonetaryTotal><PayableAmount currencyID='GBP'>5.00</PayableAmount>\
-             </LegalMonetaryTotal></Invoice>",
-            party("Supplier", "Mill"),
-            party("Customer", buyer)
-        )
-    };
+    let invoice = |buyer| ubl(["Mill", "GB123456789"], [buyer, "GB123456789"]);
     let desk = Desk::with(&[
         ("group.xml", &invoice("Shop")),
         ("own.xml", &invoice("MILL")),
-        ("members.csv", "name\nMill\nShop\n"),
+        ("members.csv", "name,vat_id\nMill,\nShop,\n"),
     ]);
     let ran = desk.run("import group.xml");
     assert_eq!(ran.out, format!("{HEADER}7,GB123456789,GB123456789,5.00,GBP,2026-12-05\n"));

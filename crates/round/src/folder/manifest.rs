@@ -9,8 +9,8 @@ use cycles_tables::quoted;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
-use super::{LEFT_OUT, MANIFEST};
-use crate::id::left_out_hash;
+use super::{LEFT_OUT, MANIFEST, NAMES};
+use crate::id::{left_out_hash, names_hash};
 use crate::unit::Unit;
 use crate::{Draft, Error, Round, Terms};
 
@@ -35,6 +35,8 @@ pub(super) struct Manifest {
     pub(super) left_out: usize,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     left_out_hash: Option<String>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(super) names_hash: Option<String>,
     currencies: Vec<Currency>,
 }
 
@@ -119,6 +121,8 @@ impl Manifest {
             left_out: epoch.left_out.len(),
             left_out_hash: (!epoch.left_out.is_empty())
                 .then(|| format!("{:032x}", left_out_hash(&epoch.left_out))),
+            names_hash: (!epoch.legal_names.is_empty())
+                .then(|| format!("{:032x}", names_hash(&epoch.legal_names))),
             currencies: currencies.collect(),
         }
     }
@@ -194,11 +198,15 @@ impl Manifest {
 
     /// Fails at the first value that is not as in `expected`. The id comes last, as it says least.
     pub(super) fn compare(&self, expected: &Self, folder: &Path) -> Result<(), Error> {
-        if self.left_out_hash != expected.left_out_hash {
+        let hashed = [
+            (LEFT_OUT, self.left_out_hash == expected.left_out_hash),
+            (NAMES, self.names_hash == expected.names_hash),
+        ];
+        if let Some((changed, _)) = hashed.into_iter().find(|(_, is_intact)| !is_intact) {
             return Err(Error::Inconsistent(format!(
                 "{} does not have the rows that {MANIFEST} has the hash of.\n\
                  One of them was changed after the round was run.",
-                folder.join(LEFT_OUT).display()
+                folder.join(changed).display()
             )));
         }
         let path = folder.join(MANIFEST);

@@ -6,6 +6,7 @@ mod derived;
 pub(crate) mod flows;
 mod left_out;
 mod manifest;
+mod names;
 mod setoffs;
 
 use std::fs::File;
@@ -31,9 +32,11 @@ const FLOWS: &str = "flows.csv";
 const TRANSFERS: &str = "transfers.csv";
 const LOANS: &str = "loans.csv";
 const LEFT_OUT: &str = "left-out.csv";
+const NAMES: &str = "names.csv";
 
 const ALWAYS: [&str; 4] = [MANIFEST, SETOFFS, REMAINING, CERTIFICATE];
 const WITH_LIQUIDITY: [&str; 4] = [OFFERS, FLOWS, TRANSFERS, LOANS];
+const IF_ANY: [&str; 2] = [LEFT_OUT, NAMES];
 
 /// An intent's `kind` in a liquidity file.
 pub(crate) fn kind(intent: &Intent) -> &'static str {
@@ -50,7 +53,7 @@ pub(crate) fn kind(intent: &Intent) -> &'static str {
 impl Round {
     /// Whether a result folder can have a file of this name.
     pub fn is_result_file(name: &str) -> bool {
-        ALWAYS.contains(&name) || WITH_LIQUIDITY.contains(&name) || name == LEFT_OUT
+        ALWAYS.contains(&name) || WITH_LIQUIDITY.contains(&name) || IF_ANY.contains(&name)
     }
 
     /// Writes the result folder, whole or not at all. An earlier result is replaced only if `force`.
@@ -78,6 +81,9 @@ impl Round {
         if !self.left_out().is_empty() {
             names.push(LEFT_OUT);
         }
+        if !self.epoch.legal_names.is_empty() {
+            names.push(NAMES);
+        }
         names
     }
 
@@ -96,6 +102,7 @@ impl Round {
             SETOFFS => setoffs::write(self, &mut out)?,
             CERTIFICATE => certificate::write(self, &mut out)?,
             LEFT_OUT => left_out::write(self.left_out(), &mut out)?,
+            NAMES => names::write(&epoch.legal_names, &mut out)?,
             FLOWS => flows::write(self, &mut out)?,
             _ => self.derive(name, &mut out)?,
         }
@@ -129,6 +136,9 @@ impl Round {
         if manifest.left_out > 0 {
             draft.left_out = left_out::read(&folder.join(LEFT_OUT))?;
         }
+        if manifest.names_hash.is_some() {
+            draft.legal_names = names::read(&folder.join(NAMES))?;
+        }
         let epoch = draft.close()?;
         let mut flow = Flow { obligations: read.set_offs, channels: Vec::new() };
         if manifest.liquidity {
@@ -160,7 +170,7 @@ impl Round {
     fn compare_files(&self, folder: &Path) -> Result<(), Error> {
         let names = self.file_names();
         let is_stray = |name: &&str| !names.contains(name) && folder.join(name).exists();
-        if let Some(stray) = WITH_LIQUIDITY.into_iter().chain([LEFT_OUT]).find(is_stray) {
+        if let Some(stray) = WITH_LIQUIDITY.into_iter().chain(IF_ANY).find(is_stray) {
             return Err(Error::Inconsistent(format!(
                 "{} is there, but by the manifest this round has no such file.",
                 folder.join(stray).display()
