@@ -37,8 +37,15 @@ impl Faults<'_> {
                 format!("More moves on {} than its limit allows.", self.intent(intent))
             }
             Violation::Unbalanced { party, surplus } => self.imbalance(party, surplus),
-            Violation::UnaskedSwap { party } | Violation::TooLarge { party } => {
-                format!("{}: {violation}.", self.name(party))
+            Violation::UnaskedSwap { party } => format!("{}: {violation}.", self.name(party)),
+            // The best flow can come to this too, and then the fault is in the input.
+            Violation::TooLarge { party } => {
+                return Error::Refused(format!(
+                    "what {} pays, gets or owes in interest passes the limit of \
+                     2,000,000,000,000,000,000 steps, or of 38 digits of an asset.\n\
+                     Check its amounts and rates, or give the asset fewer decimals.",
+                    self.name(party)
+                ));
             }
             _ => format!("{violation}."),
         })

@@ -151,3 +151,17 @@ fn an_injection_clears_what_the_curve_says() {
         }
     }
 }
+
+#[test]
+fn interest_or_units_past_the_limit_are_refused_with_a_mend() {
+    let desk = Desk::with(&[("in.csv", "debtor,creditor,amount\nA,B,9999999999999999.99\n")]);
+    for offers in
+        ["asset,X\ncredit,X,A,,,900%,2030-01-01\ndraw,A,X", "asset,X,,,0.00001234,,,18\ntender,A,X"]
+    {
+        let header = "kind,party,with,limit,price,rate,due,decimals";
+        desk.write("offers.csv", &format!("{header}\n{offers}\naccept,B,X\n"));
+        let arguments = "clear in.csv --liquidity offers.csv --date 2027-01-01 --out out";
+        desk.refused(arguments, &["\"A\"", "passes the limit", "fewer decimals"]);
+        assert!(!desk.path("out").exists());
+    }
+}
