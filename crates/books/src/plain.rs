@@ -149,7 +149,8 @@ impl<'t> Plain<'t> {
 #[inline]
 pub(crate) fn check_party(name: &str) -> Result<(), Error> {
     if name.starts_with('#')
-        && ["#N/A", "#REF!", "#VALUE!", "#NAME?", "#NV", "#BEZUG!"].contains(&name)
+        && ["#N/A", "#REF!", "#VALUE!", "#NAME?", "#NV", "#BEZUG!", "#UNCALCULATED!"]
+            .contains(&name)
     {
         let cause = format!("{name} is a spreadsheet's error, not a party");
         return Err(Error::new(cause, "Mend the formula, or type the name"));
@@ -215,7 +216,7 @@ impl Chunk<'_> {
 pub(crate) fn currency_code(written: &str) -> Result<String, Error> {
     let code = currency::code(written);
     let is_word = code.contains(char::is_alphabetic) || currency::known(&code).is_some();
-    if !is_word || code.len() > MAX_CURRENCY_BYTES {
+    if !is_word || code.starts_with('#') || code.len() > MAX_CURRENCY_BYTES {
         return Err(Error::new(
             format!("{} is not a currency", quoted(written)),
             "Write a code such as EUR, and put quotes round an amount that has a comma in it",

@@ -3,6 +3,7 @@
 //! Text cells are quoted and numbers are not. That is how a number, which is never ambiguous, is
 //! later told from a text that looks like one.
 
+use std::collections::HashSet;
 use std::fmt::{Display, Write};
 use std::io::Cursor;
 
@@ -15,6 +16,8 @@ const MAX_ROWS: u32 = 1 << 24;
 const MAX_COLUMNS: u32 = 1 << 14;
 
 type Workbook<'a> = Xlsx<Cursor<&'a [u8]>>;
+/// A cell's row and column.
+type Position = (u32, u32);
 
 pub(crate) fn sheets(source: &Source, wanted: Option<&str>) -> Result<Vec<Table>, Error> {
     archive::check_zip(&source.bytes)?;
@@ -51,6 +54,38 @@ fn damaged(error: impl Display) -> Error {
 }
 
 fn sheet_text(workbook: &mut Workbook, sheet: &str, budget: &mut Budget) -> Result<String, Error> {
+    // Formulas take a pass of their own, which a sheet with no blank cell is spared.
+    let mut has_blanks = false;
+    let text = read_cells(workbook, sheet, budget, |_| {
+        has_blanks = true;
+        false
+    })?;
+    let formulas = if has_blanks { uncalculated(workbook, sheet)? } else { HashSet::new() };
+    if formulas.is_empty() {
+        return Ok(text);
+    }
+    read_cells(workbook, sheet, budget, |position| formulas.contains(&position))
+}
+
+/// The formulas that a program wrote and no spreadsheet has worked out. Read as empty, they would
+/// mean no limit or no due date.
+fn uncalculated(workbook: &mut Workbook, sheet: &str) -> Result<HashSet<Position>, Error> {
+    let mut cells = workbook.worksheet_cells_reader(sheet).map_err(damaged)?;
+    let mut positions = HashSet::new();
+    while let Some(cell) = cells.next_cell_with_formula_metadata().map_err(damaged)? {
+        if cell.value == DataRef::Empty && cell.formula.is_some() {
+            positions.insert(cell.pos);
+        }
+    }
+    Ok(positions)
+}
+
+fn read_cells(
+    workbook: &mut Workbook,
+    sheet: &str,
+    budget: &mut Budget,
+    mut is_uncalculated: impl FnMut(Position) -> bool,
+) -> Result<String, Error> {
     let mut cells = workbook.worksheet_cells_reader(sheet).map_err(damaged)?;
     let format_of = |style: &calamine::Style| {
         NumberFormat::new(style.number_format.as_ref().map_or("", |format| &format.format_code))
@@ -59,7 +94,7 @@ fn sheet_text(workbook: &mut Workbook, sheet: &str, budget: &mut Budget) -> Resu
     let mut text = String::new();
     let mut previous = None;
     while let Some((cell, style)) = cells.next_cell_with_style_id().map_err(damaged)? {
-        if *cell.get_value() == DataRef::Empty {
+        if *cell.get_value() == DataRef::Empty && !is_uncalculated(cell.get_position()) {
             continue;
         }
         let (row, column) = cell.get_position();
@@ -82,7 +117,7 @@ fn write_cell(text: &mut String, value: &DataRef, format: NumberFormat) {
         text.extend(["\"", &content, "\""]);
     };
     match value {
-        DataRef::Empty => {}
+        DataRef::Empty => write_text("#UNCALCULATED!"),
         DataRef::SharedString(content) => write_text(content),
         DataRef::String(content) | DataRef::DateTimeIso(content) => write_text(content),
         DataRef::DurationIso(content) => write_text(content),

@@ -2,11 +2,13 @@
 
 use crate::support::{Desk, assert_notes, assert_refused, read, rows, zip};
 
-/// Cells are split at commas. Those that start with `#` are numbers.
+/// Cells are split at commas. Those that start with `#` are numbers, and those that start with
+/// `=` are formulas with no stored value.
 fn workbook(sheets: &[(&str, &str)]) -> Vec<u8> {
     const OFFICE: &str = "http://schemas.openxmlformats.org/officeDocument/2006/relationships";
     let cell = |text: &str| match text.strip_prefix('#') {
         Some(number) => format!("<c><v>{number}</v></c>"),
+        None if text.starts_with('=') => format!("<c><f>{}</f><v/></c>", &text[1..]),
         None => format!("<c t=\"inlineStr\"><is><t>{text}</t></is></c>"),
     };
     let (mut list, mut links, mut files) = (String::new(), String::new(), Vec::new());
@@ -68,4 +70,15 @@ fn payables_and_receivables_may_share_a_workbook() {
         ("AR", "Customer,Num,Open Balance\nC,#8,#2"),
     ]);
     assert_eq!(rows(&desk.read_one(file).unwrap()), ["7,A,B,1", "8,C,A,2"]);
+}
+
+#[test]
+fn a_formula_that_was_never_worked_out_is_not_an_empty_cell() {
+    let sheet =
+        |row| workbook(&[("Debts", &format!("debtor,creditor,amount,currency,due\n{row}"))]);
+    for row in ["=F1,B,#1,EUR,", "A,B,=F1,EUR,", "A,B,#1,=F1,", "A,B,#1,EUR,=F1"] {
+        assert_refused(read(sheet(row)), &["line 2", "#UNCALCULATED!"]);
+    }
+    let book = read(sheet("A,B,#1,,,=F1\nTotal,,=SUM(C2:C2)")).unwrap();
+    assert_eq!(rows(&book), ["1,A,B,1"]);
 }
