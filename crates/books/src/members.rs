@@ -96,8 +96,22 @@ impl Members {
             can_be_mapped: false,
         };
         let mut members = Self::default();
-        let tables = Table::decode(Source::open(path.as_ref())?, options)?;
-        let Sheet { table, header } = needs.require(tables, &mut members.notes)?;
+        let mut tables = Table::decode(Source::open(path.as_ref())?, options)?;
+        let names_alone = match &tables[..] {
+            [table] if !table.headers().any(|header| header.find(NAME).is_some()) => {
+                table.lone_header().filter(|header| header.find(NAME).is_some())
+            }
+            _ => None,
+        };
+        let Sheet { table, header } = match names_alone {
+            Some(header) => {
+                let table = tables.remove(0);
+                let doubt = |text| Note::new(NoteKind::Warning, table.name(), None, text);
+                members.notes.extend(table.warning().map(doubt));
+                Sheet { table, header }
+            }
+            None => needs.require(tables, &mut members.notes)?,
+        };
         let grid = table.grid(header);
         let (mut rows, name) = (grid.rows(), grid.header().find(NAME));
         while let Some(row) = rows.next_row()? {

@@ -127,9 +127,19 @@ impl Table {
             _ => &DELIMITERS,
         };
         let filled = starts.zip(1..).filter(|((_, line), _)| line.contains(char::is_alphanumeric));
-        filled.take(MAX_TITLE_ROWS).flat_map(move |((start, _), line)| {
-            delimiters.iter().filter_map(move |&delimiter| self.header_at(start, line, delimiter))
-        })
+        filled
+            .take(MAX_TITLE_ROWS)
+            .flat_map(move |((start, _), line)| {
+                delimiters
+                    .iter()
+                    .filter_map(move |&delimiter| self.header_at(start, line, delimiter))
+            })
+            .filter(|header| header.cells.len() > 1)
+    }
+
+    /// The first row, if it is one cell: the header of a plain list, whose rows may hold commas.
+    pub fn lone_header(&self) -> Option<Header> {
+        self.header_at(0, 1, b'\t').filter(|header| header.cells.len() == 1)
     }
 
     fn header_at(&self, start: usize, line: u32, delimiter: u8) -> Option<Header> {
@@ -142,14 +152,7 @@ impl Table {
         let (read_bytes, body_line) = rows.position();
         let is_whole = start + read_bytes < end || end == self.text.len();
         let body_start = start + read_bytes;
-        (is_whole && cells.len() > 1).then_some(Header {
-            cells,
-            keywords,
-            line,
-            dialect,
-            body_start,
-            body_line,
-        })
+        is_whole.then_some(Header { cells, keywords, line, dialect, body_start, body_line })
     }
 
     /// The rows below one of its [`Table::headers`].

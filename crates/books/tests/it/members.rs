@@ -24,6 +24,18 @@ fn a_member_is_found_by_name_alias_or_vat_id() {
 }
 
 #[test]
+fn names_alone_are_a_list() {
+    for list in
+        ["Name\r\nAcme, Inc.\r\n\r\n\"Bolt\"\r\n", "Member\nname,vat\n\"Acme, Inc.\",\nBolt,"]
+    {
+        let mut desk = Desk::new();
+        desk.members(list);
+        let members = desk.options.members.unwrap();
+        assert_eq!(Vec::from_iter(members.iter().map(|it| &it.name)), ["Acme, Inc.", "Bolt"]);
+    }
+}
+
+#[test]
 fn a_list_can_be_made_in_memory() {
     let mut desk = Desk::new();
     desk.members(LIST);
