@@ -1,5 +1,7 @@
 //! The steps that every message goes through, cheapest first.
 
+use cycles_proof::CheckedShard;
+
 use super::Claim;
 use crate::error::Stop;
 use crate::state::State;
@@ -10,7 +12,7 @@ pub(crate) struct Context {
     pub(crate) signer: AccountId,
     pub(crate) parameters: Parameters,
     /// The shard that the message's claim proved. A trial run has none, and goes on without it.
-    pub(crate) shard: Option<()>,
+    pub(crate) shard: Option<CheckedShard>,
 }
 
 pub(crate) trait Action: Sync {

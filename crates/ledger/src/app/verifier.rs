@@ -7,7 +7,7 @@ use std::collections::HashMap;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-use cycles_proof::{ShardProof, Staging, verify_batch, verify_change};
+use cycles_proof::{CheckedShard, ShardProof, Staging, verify_batch, verify_change};
 use rayon::prelude::*;
 
 use crate::tx::signed::Signed;
@@ -21,7 +21,7 @@ pub(crate) enum Claim<'a> {
 }
 
 type Id = [u8; 32];
-type Verdict = Result<Option<()>, Rejection>;
+type Verdict = Result<Option<CheckedShard>, Rejection>;
 
 impl Claim<'_> {
     fn id(&self, tx: &Signed, message: usize) -> Id {
@@ -40,7 +40,7 @@ impl Claim<'_> {
             Self::Change(alter) => verify_change(&alter.change, &alter.proof, binding),
             Self::Shard { shard, staging, .. } => {
                 let refused = |refusal| Rejection::new(Code::BadResult, refusal);
-                return staging.check_shard(shard).map(|_| Some(())).map_err(refused);
+                return staging.check_shard(shard).map(Some).map_err(refused);
             }
         };
         held.map(|()| None).map_err(|refusal| {
@@ -54,7 +54,7 @@ impl Claim<'_> {
 #[derive(Debug, Default)]
 pub(super) struct Verified {
     /// The newer generation, then the older.
-    generations: Mutex<[HashMap<Id, Option<()>>; 2]>,
+    generations: Mutex<[HashMap<Id, Option<CheckedShard>>; 2]>,
     count: AtomicU64,
 }
 
@@ -66,7 +66,7 @@ impl Verified {
         self.count.load(Ordering::Relaxed)
     }
 
-    fn lock(&self) -> MutexGuard<'_, [HashMap<Id, Option<()>>; 2]> {
+    fn lock(&self) -> MutexGuard<'_, [HashMap<Id, Option<CheckedShard>>; 2]> {
         self.generations.lock().unwrap_or_else(PoisonError::into_inner)
     }
 

@@ -123,10 +123,9 @@ impl Action for AddShard {
     operators_duty!();
 
     fn claim(&self, state: &State, context: &Context) -> Result<Option<Claim<'_>>, Stop> {
-        let Attempt { staging, fingerprint, awaited, .. } =
-            Attempt::load(state, context.signer, self.salt)?;
+        let Attempt { staging, fingerprint, .. } = Attempt::load(state, context.signer, self.salt)?;
         let index = self.shard.index;
-        let is_awaited = awaited.contains(&index);
+        let is_awaited = staging.awaited_shards().any(|awaited| awaited == index);
         ensure!(
             is_awaited,
             BadResult,
@@ -137,9 +136,7 @@ impl Action for AddShard {
 
     fn execute(&self, state: &mut State, context: &Context) -> Result<(), Stop> {
         let mut attempt = Attempt::load(state, context.signer, self.salt)?;
-        if context.shard.is_some() {
-            let shard = attempt.staging.check_shard(&self.shard).map_err(refused)?;
-            attempt.awaited.retain(|&index| index != self.shard.index);
+        if let Some(shard) = context.shard {
             attempt.staging.add_shard(shard).map_err(refused)?;
             attempt.save(state);
         }

@@ -20,7 +20,6 @@ pub(super) struct Attempt {
     pub(super) staging: Staging,
     /// A hash of all that a shard is verified against.
     pub(super) fingerprint: [u8; 32],
-    pub(super) awaited: Vec<u32>,
     pub(super) live: Run,
     pub(super) dormant: Run,
     pub(super) notices: Frontier,
@@ -53,7 +52,7 @@ pub(crate) fn progress(state: &State, operator: AccountId) -> Result<Option<Prog
     Ok(state.get(&key(operator))?.map(|attempt| Progress {
         salt: attempt.staging.manifest().salt(),
         pieces: attempt.entries.len(),
-        awaited_shards: attempt.awaited,
+        awaited_shards: attempt.staging.awaited_shards().collect(),
     }))
 }
 
@@ -89,7 +88,6 @@ impl Attempt {
         state.put(&roster_key(), &roster);
         let attempt = Self {
             operator,
-            awaited: (0..staging.manifest().shards() as u32).collect(),
             fingerprint: blake3::hash(&cycles_proof::encode(&staging)).into(),
             staging,
             live: Run::empty(Shelf::Carried(roster.count), 0),

@@ -105,3 +105,25 @@ impl Frontier {
             .unwrap_or_default()
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use cycles_seal::encoding::{Digest, Elements};
+
+    use super::*;
+
+    #[test]
+    fn the_frontier_has_the_whole_trees_root_at_every_length() {
+        let (mut frontier, mut notices) = (Frontier::default(), Vec::new());
+        for number in 0..=70 {
+            assert_eq!(frontier.root(), NoticeTree::new(&notices).root());
+            let commitment = Commitment(Digest::derive("test", &[&[number]]));
+            frontier.push(&commitment);
+            notices.push(SealedNotice {
+                tag: Elements::ZERO,
+                commitment,
+                ciphertext: Elements::ZERO,
+            });
+        }
+    }
+}

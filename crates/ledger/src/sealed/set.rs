@@ -235,3 +235,6 @@ impl Set {
         Ok(frozen)
     }
 }
+
+#[cfg(test)]
+mod tests;

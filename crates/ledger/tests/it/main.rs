@@ -1,0 +1,16 @@
+//! The ledger, driven through its entry points with real signatures and real proofs.
+
+mod assets;
+mod bank;
+mod blocks;
+mod cosmos;
+mod envelope;
+mod epochs;
+mod firm;
+mod formats;
+mod genesis;
+mod governance;
+mod notices;
+mod results;
+mod sealed;
+mod testnet;
