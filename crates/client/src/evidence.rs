@@ -12,6 +12,7 @@ use crate::{Error, Membership, Node, SignedHeader, Trust, Unproven, Validator};
 /// It is stored as JSON, in which the header and the validators are as CometBFT writes them.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Evidence {
+    #[serde(deserialize_with = "crate::rpc::with_times")]
     signed_header: SignedHeader,
     validators: Vec<Validator>,
     values: Vec<Membership>,

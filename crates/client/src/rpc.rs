@@ -1,12 +1,34 @@
 //! The parts of CometBFT 0.38's answers that a client reads.
 
-use serde::Deserialize;
+use serde::de::{self, DeserializeOwned};
+use serde::{Deserialize, Deserializer};
+use serde_json::Value;
 use tendermint::block::Height;
 use tendermint::{Time, chain};
 use tendermint_proto::serializers::bytes::base64string;
 
 use crate::error::quote;
 use crate::{Error, Rejection, SignedHeader, Validator};
+
+/// Reads a value that has times in it. `tendermint` panics on one whose zone takes it past the
+/// year 9999, so that year's last day is refused first.
+pub(crate) fn with_times<'de, D: Deserializer<'de>, T: DeserializeOwned>(
+    from: D,
+) -> Result<T, D::Error> {
+    fn is_too_late(value: &Value) -> bool {
+        match value {
+            Value::String(text) => text.starts_with("9999-12-31"),
+            Value::Array(items) => items.iter().any(is_too_late),
+            Value::Object(fields) => fields.values().any(is_too_late),
+            _ => false,
+        }
+    }
+    let value = Value::deserialize(from)?;
+    if is_too_late(&value) {
+        return Err(de::Error::custom("a time is out of range"));
+    }
+    serde_json::from_value(value).map_err(de::Error::custom)
+}
 
 #[derive(Deserialize)]
 pub(crate) struct Reply<T> {
@@ -56,6 +78,7 @@ pub(crate) struct NodeInfo {
 #[derive(Deserialize)]
 pub(crate) struct SyncInfo {
     pub(crate) latest_block_height: Height,
+    #[serde(deserialize_with = "with_times")]
     pub(crate) latest_block_time: Time,
     pub(crate) catching_up: bool,
 }
@@ -116,6 +139,7 @@ pub(crate) struct Transaction {
 
 #[derive(Deserialize)]
 pub(crate) struct Commit {
+    #[serde(deserialize_with = "with_times")]
     pub(crate) signed_header: SignedHeader,
 }
 

@@ -155,3 +155,19 @@ fn validators_come_in_pages_that_have_an_end() {
     let endless = answering("200 OK", json!({"result": result})).validators(1);
     assert!(matches!(endless, Err(Error::Malformed(_))));
 }
+
+#[test]
+fn a_time_past_the_calendar_is_refused() {
+    let at = |time: &str| {
+        let sync =
+            json!({"latest_block_height": "3", "latest_block_time": time, "catching_up": false});
+        let mut header = json!(signed(&validators(0, 1), &[0], b"state"));
+        header["commit"]["signatures"][0]["timestamp"] = time.into();
+        let result =
+            json!({"node_info": {"network": "test-1"}, "sync_info": sync, "signed_header": header});
+        let node = answering("200 OK", json!({"result": result}));
+        (node.status().map(|status| status.time_seconds).ok(), node.signed_header(8).is_ok())
+    };
+    assert_eq!(at("1970-01-01T00:01:00.5Z"), (Some(60), true));
+    assert_eq!(at("9999-12-31T23:59:59-23:59"), (None, false));
+}
