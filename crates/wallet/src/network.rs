@@ -1,0 +1,183 @@
+//! What a wallet knows of its network, and how it makes sure of that.
+
+use std::time::Duration;
+
+use cycles_client::{Evidence, Node, Trust, ask};
+use cycles_ledger::keys::{self, Key};
+use cycles_ledger::query::{GetAssets, GetStatus};
+use cycles_ledger::{AssetState, Status, asset_address};
+use cycles_model::{Amount, Decimal, Units};
+use cycles_seal::Address;
+use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
+
+use crate::Error;
+
+/// Where a wallet finds its network, and whose signatures it believes.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Connection {
+    /// A node's address. The wallet only keeps it for its caller.
+    pub url: String,
+    /// The chain and its validators.
+    pub trust: Trust,
+}
+
+/// The network at one moment.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Network {
+    /// Its rules, its epochs and the head of its history.
+    pub status: Status,
+    /// Its assets.
+    pub assets: Vec<AssetState>,
+}
+
+/// An asset's name and scale.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Token {
+    /// Its name on the chain.
+    pub denom: String,
+    /// The decimal places of its base unit.
+    pub decimals: u8,
+}
+
+impl Network {
+    /// Asks a node. With `trust`, all that decides what is sealed, to whom and at what fee is
+    /// taken from a state that the validators signed: a node that could name the enclave's key
+    /// could read the intents.
+    pub fn fetch(
+        node: &(impl Node + ?Sized),
+        trust: Option<&Trust>,
+        patience: Duration,
+    ) -> Result<Self, Error> {
+        let (mut status, mut assets) = (ask(node, &GetStatus)?, ask(node, &GetAssets)?);
+        let Some(trust) = trust else { return Ok(Self { status, assets }) };
+        if status.chain.id != trust.chain {
+            return Err(Error::OtherNetwork { ours: trust.chain.clone(), theirs: status.chain.id });
+        }
+        // The state before the last block is signed already, and often nothing has changed since.
+        let signed = Signed::at(node, trust, status.height.saturating_sub(1), patience);
+        let is_current = signed.as_ref().is_ok_and(|signed| {
+            let has = |asset: &AssetState| {
+                signed.get(&keys::asset(&asset.asset.denom)).is_ok_and(|signed| signed == *asset)
+            };
+            assets.iter().all(has)
+                && signed.get(&keys::history()).is_ok_and(|head| head == status.history)
+                && signed.get(&keys::parameters()).is_ok_and(|rules| rules == status.parameters)
+        });
+        let signed =
+            if is_current { signed? } else { Signed::at(node, trust, status.height, patience)? };
+        status.chain = signed.get(&keys::chain())?;
+        status.parameters = signed.get(&keys::parameters())?;
+        status.epochs = signed.get(&keys::epochs())?;
+        status.history = signed.get(&keys::history())?;
+        if !is_current {
+            for asset in &mut assets {
+                *asset = signed.get(&keys::asset(&asset.asset.denom))?;
+            }
+        }
+        Ok(Self { status, assets })
+    }
+
+    /// The name of the unit of account.
+    pub fn unit(&self) -> &str {
+        &self.status.chain.unit
+    }
+
+    /// A sum in the unit of account, counted in steps.
+    pub fn amount(&self, amount: Decimal) -> Result<Amount, Error> {
+        let step = self.status.chain.step();
+        let wrong = || Error::Amount { amount, unit: self.unit().into(), places: step.places() };
+        step.amount(amount).map_err(|_| wrong())
+    }
+
+    /// Steps as a sum in the unit of account.
+    pub fn money(&self, steps: u128) -> Result<Decimal, Error> {
+        scaled(steps, self.status.chain.step().places())
+    }
+
+    /// The asset with this name. Case counts only where two differ in nothing else.
+    pub fn token(&self, name: &str) -> Result<Token, Error> {
+        let alike = || self.tokens().filter(|token| token.denom.eq_ignore_ascii_case(name));
+        let exact = alike().find(|token| token.denom == name);
+        exact.or_else(|| alike().next().filter(|_| alike().count() == 1)).ok_or_else(|| {
+            let known = self.tokens().map(|token| token.denom).collect::<Vec<_>>().join(", ");
+            Error::NoAsset { name: name.to_owned(), known }
+        })
+    }
+
+    /// The asset that records name by this address.
+    pub fn token_at(&self, address: Address) -> Option<Token> {
+        self.tokens().find(|token| token.address() == address)
+    }
+
+    /// Every asset.
+    pub fn tokens(&self) -> impl Iterator<Item = Token> {
+        self.assets.iter().map(|state| Token::new(&state.asset.denom, state.asset.decimals))
+    }
+
+    /// What one whole unit of an asset would be worth if the epoch froze now.
+    pub fn price(&self, denom: &str) -> Option<Decimal> {
+        let state = self.assets.iter().find(|state| state.asset.denom == denom)?;
+        Some(state.price(self.status.time, self.status.parameters.max_price_age_seconds)?.0)
+    }
+}
+
+impl Token {
+    pub(crate) fn new(denom: &str, decimals: u8) -> Self {
+        Self { denom: denom.to_owned(), decimals }
+    }
+
+    /// The address by which records name it.
+    pub fn address(&self) -> Address {
+        asset_address(&self.denom)
+    }
+
+    /// A quantity, counted in base units.
+    pub fn units(&self, amount: Decimal) -> Result<Units, Error> {
+        let units = amount.with_places(self.decimals).and_then(|it| it.digits().try_into().ok());
+        let wrong = || Error::Amount { amount, unit: self.denom.clone(), places: self.decimals };
+        units.map(Units).ok_or_else(wrong)
+    }
+
+    /// Base units as a quantity, with no trailing zeros.
+    pub fn quantity(&self, units: u128) -> Result<Decimal, Error> {
+        Ok(scaled(units, self.decimals)?.trimmed(0))
+    }
+
+    pub(crate) fn show(&self, units: u128) -> Result<String, Error> {
+        Ok(format!("{} {}", self.quantity(units)?, self.denom))
+    }
+}
+
+pub(crate) fn scaled(digits: u128, places: u8) -> Result<Decimal, Error> {
+    let decimal = i128::try_from(digits).ok().and_then(|digits| Decimal::new(digits, places).ok());
+    decimal.ok_or(Error::Overflow)
+}
+
+/// One state of the chain, from which values are read with their proofs.
+struct Signed<'a, N: ?Sized> {
+    node: &'a N,
+    trust: &'a Trust,
+    /// Holds the header and the history's head.
+    evidence: Evidence,
+}
+
+impl<'a, N: Node + ?Sized> Signed<'a, N> {
+    fn at(node: &'a N, trust: &'a Trust, height: u64, patience: Duration) -> Result<Self, Error> {
+        let key = keys::history();
+        let evidence =
+            Evidence::fetch_at(node, key.substore.name(), &key.bytes, height.max(1), patience)?;
+        Ok(Self { node, trust, evidence })
+    }
+
+    fn get<T: Serialize + DeserializeOwned>(&self, key: &Key<T>) -> Result<T, Error> {
+        let (mut evidence, store) = (self.evidence.clone(), key.substore.name());
+        if key.bytes != keys::history().bytes {
+            evidence.add(self.node, store, &key.bytes)?;
+        }
+        let verified = evidence.verify(self.trust, store, &key.bytes)?;
+        key.decode(verified.value).map_err(|_| Error::Unreadable)
+    }
+}

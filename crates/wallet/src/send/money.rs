@@ -1,0 +1,110 @@
+//! Money between public accounts and the private balance.
+
+use std::cmp::Reverse;
+
+use cycles_client::{Node, ask};
+use cycles_ledger::query::GetAssets;
+use cycles_ledger::{AccountId, Coin, Transfer, asset_address};
+use cycles_model::Units;
+use cycles_seal::{Batch, Change, Record};
+
+use super::changes::CHANGES_PER_TRANSACTION;
+use super::{Request, Sent};
+use crate::{Error, Item, Network, State, Wallet};
+
+fn check_positive(units: Units) -> Result<(), Error> {
+    if units.0 > 0 { Ok(()) } else { Err(Error::Request("the amount has to be above zero")) }
+}
+
+impl Wallet {
+    /// Pays another public account from the wallet's own, in public.
+    pub fn transfer(
+        &mut self,
+        node: &(impl Node + ?Sized),
+        id: &str,
+        denom: &str,
+        units: Units,
+        to: AccountId,
+    ) -> Result<Sent, Error> {
+        check_positive(units)?;
+        let request = Request::new(id, &("transfer", denom, units.0, to));
+        let transfer =
+            Transfer { from: self.account(), to, coins: vec![Coin::new(units.0, denom)] };
+        self.transact(node, Some(request), |_| Ok(vec![transfer.clone().into()]))
+    }
+
+    /// Moves units from the public account into the private balance.
+    pub fn deposit(
+        &mut self,
+        node: &(impl Node + ?Sized),
+        id: &str,
+        denom: &str,
+        units: Units,
+    ) -> Result<Sent, Error> {
+        check_positive(units)?;
+        self.transact(node, Some(Request::new(id, &("deposit", denom, units.0))), |context| {
+            let key = &context.wallet.keys.spending;
+            context.submit(Batch::deposit(key, asset_address(denom), units, &context.sealing()?)?)
+        })
+    }
+
+    /// Pays units of the private balance, or all of it, to a public account. Dormant units count,
+    /// and taking all needs no enclave. The books have to be in sync.
+    pub fn withdraw(
+        &mut self,
+        node: &(impl Node + ?Sized),
+        id: &str,
+        denom: &str,
+        units: Option<Units>,
+        to: AccountId,
+    ) -> Result<Sent, Error> {
+        units.map(check_positive).transpose()?;
+        let request = Request::new(id, &("withdraw", denom, units.map(|units| units.0), to));
+        self.transact(node, Some(request), |context| {
+            let network =
+                Network { status: context.status.clone(), assets: ask(node, &GetAssets)? };
+            let (recipient, mut messages) = (to.to_string(), Vec::new());
+            for (record, part) in context.wallet.pieces_to_withdraw(&network, denom, units)? {
+                let change = match part == record.amount() {
+                    true => Change::withdraw_all(record, &recipient)?,
+                    false => {
+                        Change::withdraw(record, Units(part), &recipient, &context.sealing()?)?
+                    }
+                };
+                messages.push(context.alter(node, record, change)?);
+            }
+            Ok(messages)
+        })
+    }
+
+    /// The fewest balances that cover `units`, with what is taken of each.
+    fn pieces_to_withdraw(
+        &self,
+        network: &Network,
+        denom: &str,
+        units: Option<Units>,
+    ) -> Result<Vec<(&Record, u128)>, Error> {
+        let token = network.token(denom)?;
+        let balances = self.books.balances(asset_address(denom)).filter(|item| item.amount() > 0);
+        let (frozen, mut free): (Vec<_>, Vec<_>) =
+            balances.partition(|it| it.state == State::Frozen);
+        let sum = |items: &[&Item]| items.iter().map(|item| item.amount()).sum::<u128>();
+        let mut wanted = units.map_or(sum(&free) + sum(&frozen), |units| units.0);
+        if wanted > sum(&free) || wanted == 0 {
+            let (free, frozen) = (token.show(sum(&free))?, token.show(sum(&frozen))?);
+            return Err(Error::Short { free, frozen });
+        }
+        free.sort_by_key(|item| Reverse(item.amount()));
+        free.truncate(CHANGES_PER_TRANSACTION);
+        if wanted > sum(&free) {
+            return Err(Error::Scattered(token.show(sum(&free))?));
+        }
+        let take = |item: &&'_ Item| {
+            let part = wanted.min(item.amount());
+            wanted -= part;
+            part
+        };
+        let parts: Vec<_> = free.iter().map(take).take_while(|&part| part > 0).collect();
+        Ok(free.into_iter().map(|item| &item.record).zip(parts).collect())
+    }
+}
