@@ -7,7 +7,7 @@ use rand::rngs::StdRng;
 use rand::seq::IndexedRandom;
 use rand::{RngExt, SeedableRng};
 
-use crate::world::{World, key, owes};
+use crate::world::{World, key, owes, solve};
 
 const MOST: u128 = Record::AMOUNT_BOUND - 1;
 
@@ -76,4 +76,35 @@ fn an_asset_is_not_issued_past_its_bound() {
         [world.amounts("Dan", Kind::Obligation), world.amounts("Carol", Kind::Obligation)],
         [[7], [25]]
     );
+}
+
+#[test]
+fn amounts_that_overflow_the_solver_do_not_cost_the_others_their_liquidity() {
+    let mut world = World::new();
+    let cash = world.list("Cash", Decimal::ONE, 2);
+    world.deposit("Alice", cash, 50);
+    world.declare("Alice", Terms::Tender { asset: cash, limit: None, min_price: None });
+    world.declare("Alice", owes("Bob", 50));
+    world.declare("Bob", Terms::Accept { asset: cash, limit: None, max_price: None });
+
+    // A huge debt is paid through a mesh of credit lines. It could be a loan, which has no ceiling.
+    let name = |place: usize| format!("Mallory {place}");
+    let amount = Amount::new(Amount::MAX.steps() - 50).unwrap();
+    let creditor = key(&name(0)).address();
+    world.declare(&name(15), Terms::Obligation { creditor, amount, due: None });
+    for (from, to) in (0..16).flat_map(|from| (0..16usize).map(move |to| (from, to))) {
+        if to.abs_diff(from) == 1 || to == from + 2 {
+            let [lender, borrower] = [from, to].map(|place| key(&name(place)).address());
+            for rate in [1, 3, 5].map(|parts| Rate::from_parts(parts).unwrap()) {
+                world
+                    .declare(&name(from), Terms::Credit { borrower, limit: None, rate, due: None });
+            }
+            let draw = Terms::Draw { lender, limit: None, max_rate: None, earliest_due: None };
+            world.declare(&name(to), draw);
+        }
+    }
+    let mut overflows = 0;
+    world.settle_by(|graph: &_| solve(graph).inspect_err(|_| overflows += 1));
+    assert!(overflows > 0, "the mesh no longer troubles the solver");
+    assert_eq!(world.balance("Bob", cash), 50);
 }
