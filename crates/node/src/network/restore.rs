@@ -5,9 +5,7 @@
 //! wipes it.
 
 use anyhow::{Result, ensure};
-use cycles_ledger::Substore;
-use cycles_ledger::history;
-use cycles_ledger::query::{self, GetStatus, Query};
+use cycles_ledger::{Status, Substore, history};
 use tendermint_proto::v0_38::abci::response_apply_snapshot_chunk::Result as Applied;
 use tendermint_proto::v0_38::abci::response_offer_snapshot::Result as Offered;
 use tendermint_proto::v0_38::abci::{
@@ -147,8 +145,7 @@ impl Progress {
             view.head.app_hash[..] == self.app_hash,
             "its state is not the one that was signed"
         );
-        let status = query::answer(&view, GetStatus::PATH, &GetStatus.to_bytes())??;
-        let status = GetStatus::read_answer(&status)?;
+        let status = Status::read(&view)?;
         ensure!(status.height == self.snapshot.height, "its state is of another height");
         ensure!(status.history == self.history, "its history is not the one in its state");
         Ok(())

@@ -1,0 +1,58 @@
+//! The genesis of a chain for development and tests.
+
+use anyhow::Result;
+use clap::Args;
+use cycles_ledger::{AccountId, Allocation, Asset, Coin, Genesis, Parameters, Price, Pricing};
+
+/// Play money, with prices that never move.
+const TEST_ASSETS: [(&str, &str); 3] = [("EURC", "1"), ("USDC", "0.9"), ("ATOM", "5")];
+const DECIMALS: u8 = 6;
+/// A million million whole units of each asset.
+const FAUCET_BASE_UNITS: u128 = 10u128.pow(12 + DECIMALS as u32);
+const YEAR_SECONDS: u64 = 366 * 24 * 60 * 60;
+
+#[derive(Args)]
+#[command(next_help_heading = "A new chain")]
+pub(crate) struct Chain {
+    /// Its id [default: a new one, so that no wallet takes it for an earlier chain]
+    #[arg(long, value_name = "ID")]
+    chain_id: Option<String>,
+    /// The currency in which its debts are counted [default: EUR]
+    #[arg(long, value_name = "CURRENCY")]
+    unit: Option<String>,
+    /// How long an epoch is open, unless `cyclesd close` ends it [default: 60]
+    #[arg(long, value_name = "SECONDS", value_parser = clap::value_parser!(u64).range(1..=YEAR_SECONDS))]
+    epoch: Option<u64>,
+    /// Charge the usual fees, so that an account needs the faucet before it can send anything
+    #[arg(long)]
+    fees: bool,
+}
+
+impl Chain {
+    /// Whether any flag asks for something.
+    pub(crate) fn is_specified(&self) -> bool {
+        self.chain_id.is_some() || self.unit.is_some() || self.epoch.is_some() || self.fees
+    }
+
+    pub(crate) fn id(&self, kind: &str) -> String {
+        // IBC reads a number at the end as the chain's revision.
+        let new = || format!("cycles-{kind}-{}-1", hex::encode(rand::random::<[u8; 3]>()));
+        self.chain_id.clone().unwrap_or_else(new)
+    }
+
+    /// The admin votes, closes epochs and holds all the money.
+    pub(crate) fn genesis(&self, admin: AccountId, operator: AccountId) -> Result<Genesis> {
+        let mut genesis = Genesis::development(self.unit.as_deref().unwrap_or("EUR"), admin);
+        genesis.operators = vec![operator];
+        genesis.parameters.epoch_seconds = self.epoch.unwrap_or(60);
+        if self.fees {
+            genesis.parameters.fees = Parameters::default().fees;
+        }
+        for (denom, price) in TEST_ASSETS {
+            genesis.assets.push(Asset::new(denom, DECIMALS, Pricing::Fixed(Price(price.parse()?))));
+        }
+        let coins = genesis.assets.iter().map(|asset| Coin::new(FAUCET_BASE_UNITS, &asset.denom));
+        genesis.balances = vec![Allocation { account: admin, coins: coins.collect() }];
+        Ok(genesis)
+    }
+}

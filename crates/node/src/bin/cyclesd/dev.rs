@@ -1,0 +1,131 @@
+//! `cyclesd dev`
+
+use std::net::SocketAddr;
+use std::path::PathBuf;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::thread;
+
+use anyhow::{Result, anyhow};
+use clap::Args;
+use cycles_client::{Http, ask};
+use cycles_enclave::Enclave;
+use cycles_ledger::Status;
+use cycles_ledger::query::GetStatus;
+use cycles_node::{Embedded, Options};
+
+use crate::admin::{self, ADMIN_KEY, DEFAULT_HOME, ENCLAVE, OPERATOR_KEY, RPC_URL};
+use crate::chain::Chain;
+use crate::service::{self, Logs, POLL};
+
+/// Run a whole chain for development: one validator and an enclave, with nothing to set up
+///
+/// Whoever runs it can read every debt and rewrite the chain, and its assets are worth nothing.
+/// Started again with the same folder, it goes on where it stopped.
+#[derive(Args)]
+#[command(after_help = "Examples:
+  cyclesd dev
+  cyclesd dev --home trial --listen 127.0.0.1:0 --epoch 86400 --fees")]
+pub(crate) struct Dev {
+    /// Where it keeps the chain and its keys
+    #[arg(long, value_name = "DIR", default_value = DEFAULT_HOME)]
+    home: PathBuf,
+    /// Where it serves. Port 0 takes a free one. The URL goes to DIR/rpc.url once all is ready
+    #[arg(long, value_name = "IP:PORT", default_value = "127.0.0.1:26657")]
+    listen: SocketAddr,
+    /// How many of the latest blocks to keep, or 0 for all. The history is always kept
+    #[arg(long, value_name = "COUNT", default_value_t = 0)]
+    keep_blocks: u64,
+    /// When it is ready, print one line of JSON
+    #[arg(long)]
+    json: bool,
+    #[command(flatten)]
+    chain: Chain,
+    #[command(flatten)]
+    logs: Logs,
+}
+
+impl Dev {
+    pub(crate) fn run(self) -> Result<()> {
+        self.logs.install();
+        let stop = service::stop_flag()?;
+        let node = self.start_node()?;
+        let _ = std::fs::remove_file(self.home.join(RPC_URL));
+        let operator = admin::read_or_make_key(&self.home.join(OPERATOR_KEY))?;
+        let mut enclave = Enclave::open(&self.home.join(ENCLAVE), operator)?;
+        let client = Http::new(&node.url())?;
+
+        let (watched, cleared) = thread::scope(|scope| {
+            let clearing = scope.spawn(|| enclave.run(&client, &stop));
+            let watched = self.watch(&node, &client, &stop, || !clearing.is_finished());
+            stop.store(true, Ordering::Relaxed);
+            (watched, clearing.join())
+        });
+        let _ = std::fs::remove_file(self.home.join(RPC_URL));
+        node.stop()?;
+        cleared.map_err(|_| anyhow!("the enclave panicked"))?;
+        watched
+    }
+
+    fn start_node(&self) -> Result<Embedded> {
+        let mut options = Options::default();
+        (options.listen, options.keep_blocks) = (self.listen, self.keep_blocks);
+        if !self.listen.ip().is_loopback() {
+            tracing::warn!("other machines can reach this development chain at {}", self.listen);
+        }
+        if Embedded::exists(&self.home) {
+            if self.chain.is_specified() {
+                tracing::warn!("this chain exists already, so the flags for a new one do nothing");
+            }
+            return Ok(Embedded::open(&self.home, options)?);
+        }
+        let admin = admin::read_or_make_key(&self.home.join(ADMIN_KEY))?;
+        let operator = admin::read_or_make_key(&self.home.join(OPERATOR_KEY))?;
+        let genesis = self.chain.genesis(admin.id(), operator.id())?;
+        Ok(Embedded::start(&self.home, &self.chain.id("dev"), &genesis, options)?)
+    }
+
+    /// Announces the chain once wallets can seal to its enclave, and returns when anything stops.
+    fn watch(
+        &self,
+        node: &Embedded,
+        client: &Http,
+        stop: &AtomicBool,
+        enclave_runs: impl Fn() -> bool,
+    ) -> Result<()> {
+        let mut announced = false;
+        while !stop.load(Ordering::Relaxed) && node.is_running() && enclave_runs() {
+            if !announced {
+                let status = ask(client, &GetStatus)?;
+                if status.epochs.enclave.is_some() {
+                    self.announce(&node.url(), &status)?;
+                    announced = true;
+                }
+            }
+            thread::sleep(POLL);
+        }
+        Ok(())
+    }
+
+    fn announce(&self, url: &str, status: &Status) -> Result<()> {
+        admin::write_url(&self.home, url)?;
+        let (chain, home) = (&status.chain, self.home.display().to_string());
+        if self.json {
+            return crate::say(serde_json::json!({"rpc": url, "chain_id": chain.id, "home": home}));
+        }
+        let with_home = if home == DEFAULT_HOME { "" } else { " --home DIR" };
+        crate::say(format_args!(
+            "The development chain {} is ready at {url}
+It is not for real debts: this process can read them all, and the assets are worth nothing.
+
+  Debts are counted in  {}
+  An epoch is open for  {} s
+  Its folder is         {home}
+
+  cyclesd faucet ACCOUNT{with_home}  gives an account fee money and test assets
+  cyclesd close{with_home}           clears the open epoch now
+
+Ctrl-C stops it.",
+            chain.id, chain.unit, status.parameters.epoch_seconds
+        ))
+    }
+}

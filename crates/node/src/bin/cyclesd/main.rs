@@ -1,0 +1,63 @@
+//! `cyclesd`: a node of a Cycles chain.
+
+mod admin;
+mod chain;
+mod close;
+mod cometbft;
+mod dev;
+mod faucet;
+mod join;
+mod ports;
+mod service;
+mod start;
+mod testnet;
+
+use std::io::Write;
+use std::process::ExitCode;
+
+use anyhow::Result;
+use clap::{Parser, Subcommand};
+
+/// A node of a Cycles chain, on which firms clear their debts in private.
+#[derive(Parser)]
+#[command(name = "cyclesd", version)]
+struct Arguments {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    Dev(dev::Dev),
+    Faucet(faucet::Faucet),
+    Close(close::Close),
+    Testnet(testnet::Testnet),
+    Join(join::Join),
+    Start(start::Start),
+}
+
+fn main() -> ExitCode {
+    let outcome = match Arguments::parse().command {
+        Command::Dev(command) => command.run(),
+        Command::Faucet(command) => command.run(),
+        Command::Close(command) => command.run(),
+        Command::Testnet(command) => command.run(),
+        Command::Join(command) => command.run(),
+        Command::Start(command) => command.run(),
+    };
+    match outcome {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) => {
+            let _ = writeln!(std::io::stderr(), "error: {error:#}");
+            ExitCode::FAILURE
+        }
+    }
+}
+
+/// Prints a result. A reader that has left, such as `head`, is no failure.
+fn say(text: impl std::fmt::Display) -> Result<()> {
+    match writeln!(std::io::stdout(), "{text}") {
+        Err(error) if error.kind() != std::io::ErrorKind::BrokenPipe => Err(error.into()),
+        _ => Ok(()),
+    }
+}

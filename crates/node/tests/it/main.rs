@@ -1,0 +1,12 @@
+//! The node as its users meet it: the library, the RPC and the `cyclesd` program.
+
+mod cometbft;
+mod cosmjs;
+mod crash;
+mod dev;
+mod embedded;
+mod firms;
+mod process;
+mod rpc;
+mod setup;
+mod support;

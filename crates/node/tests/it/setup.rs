@@ -1,0 +1,79 @@
+//! `cyclesd testnet`, `join` and `start`, as far as they need no CometBFT.
+
+use std::fs;
+use std::path::Path;
+
+use serde_json::Value;
+use tempfile::TempDir;
+
+use crate::process::{Process, cyclesd, succeed};
+use crate::support::{quiet, start, text, try_get};
+
+/// The message of a command that has to fail.
+pub(crate) fn refusal(folder: &Path, arguments: &str) -> String {
+    let output = cyclesd(folder, arguments).output().unwrap();
+    assert_eq!(output.status.code(), Some(1), "{arguments}");
+    String::from_utf8(output.stderr).unwrap()
+}
+
+#[test]
+fn a_testnet_has_one_genesis_and_listens_on_loopback() {
+    let folder = TempDir::new().unwrap();
+    let written = succeed(&mut cyclesd(folder.path(), "testnet --out net --json"));
+    let nodes = serde_json::from_str::<Value>(&written).unwrap()["nodes"].take();
+    let file = |node, name| folder.path().join(format!("net/node{node}/config/{name}"));
+    let read = |node, name| fs::read_to_string(file(node, name)).unwrap();
+    for node in 0..4 {
+        assert_eq!(read(node, "genesis.json"), read(0, "genesis.json"));
+        let config = read(node, "config.toml");
+        assert_eq!(config.matches("tcp://").count(), config.matches("tcp://127.0.0.1:").count());
+        for other in 0..4 {
+            assert_eq!(config.contains(text(&nodes[other]["peer"])), other != node);
+        }
+        #[cfg(unix)]
+        for secret in ["priv_validator_key.json", "node_key.json", "voter.key"] {
+            let mode =
+                std::os::unix::fs::MetadataExt::mode(&file(node, secret).metadata().unwrap());
+            assert_eq!(mode & 0o077, 0, "{secret}");
+        }
+    }
+    assert_eq!(nodes[3]["rpc"], "http://127.0.0.1:26687");
+
+    let key = read(0, "priv_validator_key.json");
+    assert!(refusal(folder.path(), "testnet --out net").contains("not empty"));
+    assert_eq!(read(0, "priv_validator_key.json"), key);
+}
+
+#[test]
+fn a_refused_command_says_why_and_leaves_nothing() {
+    let folder = TempDir::new().unwrap();
+    let refusal = |arguments: &str| refusal(folder.path(), arguments);
+    assert!(refusal("testnet --out net --chain-id a/b").contains("a chain's id"));
+    assert!(refusal("testnet --out net --first-port 65530").contains("--first-port"));
+    assert!(refusal("start --home net").contains("cyclesd testnet"));
+    assert_eq!(fs::read_dir(folder.path()).unwrap().count(), 0);
+
+    succeed(&mut cyclesd(folder.path(), "testnet --out net --validators 1 --first-port 0"));
+    assert!(refusal("start --home net/node0 --cometbft ./none").contains("scripts/build-cometbft"));
+    assert!(refusal("dev --home net/node0 --listen 127.0.0.1:0").contains("cyclesd start"));
+
+    let (stranger, _) = start(&folder.path().join("stranger"), quiet());
+    let (genesis, peer) = ("net/node0/config/genesis.json", "ab".repeat(20));
+    let join = format!("join --home new --genesis {genesis} --peers {peer}@127.0.0.1:1");
+    let error = refusal(&format!("{join} --snapshot-from {}", stranger.url()));
+    assert!(error.contains("does not follow the chain"), "{error}");
+    assert!(!folder.path().join("new").exists());
+}
+
+#[test]
+fn a_replica_with_no_blocks_is_not_healthy() {
+    let folder = TempDir::new().unwrap();
+    let testnet = "testnet --out . --validators 1 --first-port 0 --json";
+    let net: Value = serde_json::from_str(&succeed(&mut cyclesd(folder.path(), testnet))).unwrap();
+    let mut command = cyclesd(folder.path(), "start --home node0 --abci-only");
+    let mut node = Process::spawn(&mut command, folder.path(), "node");
+    let health = format!("{}/healthz", text(&net["nodes"][0]["monitor"]));
+    let (status, report) = node.until("the health check", || try_get(&health));
+    assert!(status == 503 && report.contains("starting"));
+    assert!(node.terminate().success());
+}
