@@ -3,4 +3,5 @@
 mod chain;
 mod firms;
 mod keys;
+mod program;
 mod steps;
