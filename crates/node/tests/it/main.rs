@@ -7,6 +7,7 @@ mod dev;
 mod embedded;
 mod firms;
 mod process;
+mod rehearse;
 mod rpc;
 mod setup;
 mod support;

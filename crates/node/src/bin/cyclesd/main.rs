@@ -8,6 +8,7 @@ mod dev;
 mod faucet;
 mod join;
 mod ports;
+mod rehearse;
 mod service;
 mod start;
 mod testnet;
@@ -28,6 +29,7 @@ struct Arguments {
 
 #[derive(Subcommand)]
 enum Command {
+    Rehearse(Box<rehearse::Rehearse>),
     Dev(dev::Dev),
     Faucet(faucet::Faucet),
     Close(close::Close),
@@ -38,6 +40,7 @@ enum Command {
 
 fn main() -> ExitCode {
     let outcome = match Arguments::parse().command {
+        Command::Rehearse(command) => command.run(),
         Command::Dev(command) => command.run(),
         Command::Faucet(command) => command.run(),
         Command::Close(command) => command.run(),
