@@ -135,6 +135,8 @@ impl Embedded {
         let last = last.context("the latest block is missing")?;
         let last = engine.make_block(last.as_ref(), time_after(last.as_ref()), &[])?;
 
+        let height = last.height();
+
         let patience = STALL.saturating_add(options.idle_block_interval);
         let routes = rpc::routes(&engine).merge(engine.application.metrics.routes(patience));
         let server = http::Server::start(listener, routes)?;
@@ -143,7 +145,7 @@ impl Embedded {
             let failed = |error: &_| tracing::error!("cannot make blocks: {error:#}");
             producing.run(last).inspect_err(failed)
         })?;
-        tracing::info!(rpc = %options.listen, height = head.height, "the embedded validator is running");
+        tracing::info!(rpc = %options.listen, height, "the embedded validator is running");
         Ok(Self { engine, producer: Some(producer), _server: server })
     }
 }

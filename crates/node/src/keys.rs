@@ -13,7 +13,11 @@ pub(crate) struct Key(SigningKey);
 
 impl Key {
     pub(crate) fn generate() -> Self {
-        Self(SigningKey::from(rand::random::<[u8; 32]>()))
+        Self::from_secret(rand::random())
+    }
+
+    pub(crate) fn from_secret(secret: [u8; 32]) -> Self {
+        Self(SigningKey::from(secret))
     }
 
     pub(crate) fn read(path: &Path) -> Result<Self> {
@@ -23,7 +27,7 @@ impl Key {
             pair.first_chunk::<32>().copied()
         };
         let secret = secret().with_context(|| format!("{} holds no key", path.display()))?;
-        Ok(Self(SigningKey::from(secret)))
+        Ok(Self::from_secret(secret))
     }
 
     /// The form serves as `priv_validator_key.json` and as `node_key.json`.

@@ -142,3 +142,41 @@ pub(super) fn aunts(leaves: &[[u8; 32]], index: usize) -> Vec<Vec<u8>> {
     path.push(root(other));
     path
 }
+
+#[cfg(test)]
+mod tests {
+    use base64::prelude::{BASE64_STANDARD, Engine};
+    use serde_json::{Value, from_value};
+
+    use super::*;
+
+    /// CometBFT 0.38.25 made this block, with this key, after one that had a transaction too.
+    #[test]
+    fn a_block_of_cometbfts_is_rebuilt_to_the_last_byte() {
+        let signer = Signer::new("test-1".into(), Key::from_secret([1; 32])).unwrap();
+        let real: Value =
+            serde_json::from_str(include_str!("../../tests/cometbft-block.json")).unwrap();
+        let block: Block = from_value(real["block"].clone()).unwrap();
+        let commit: Commit = from_value(real["commit"].clone()).unwrap();
+        let (header, data) = (block.header.unwrap(), block.data.unwrap().txs);
+
+        let gas = |name: &str| real["last_results"][0][name].as_str().unwrap().parse().unwrap();
+        let (gas_wanted, gas_used, log) = (gas("gas_wanted"), gas("gas_used"), "not hashed".into());
+        let mut last = Record { commit: block.last_commit.unwrap(), ..Record::default() };
+        last.outcome.tx_results =
+            vec![ExecTxResult { gas_wanted, gas_used, log, ..Default::default() }];
+
+        let transactions: Vec<_> = data.iter().map(Vec::as_slice).collect();
+        let (app_hash, time) = (header.app_hash[..].try_into().unwrap(), header.time.unwrap());
+        let ours = signer.sign(Some(&last), app_hash, time, &transactions).unwrap();
+        assert_eq!(ours.header, header);
+        let BlockId { hash, part_set_header } = ours.commit.block_id.unwrap();
+        let voted_at = commit.signatures[0].timestamp.unwrap();
+        assert_eq!(signer.commit(header.height, voted_at, hash, part_set_header.unwrap()), commit);
+
+        let leaves: Vec<_> = data.iter().map(|bytes| sha256(bytes)).collect();
+        let path =
+            |at| aunts(&leaves, at).iter().map(|aunt| BASE64_STANDARD.encode(aunt)).collect();
+        assert_eq!((0..3).map(path).collect::<Vec<Value>>(), real["aunts"].as_array().unwrap()[..]);
+    }
+}

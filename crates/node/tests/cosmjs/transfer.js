@@ -38,7 +38,8 @@ async function main(url, secret) {
   console.log(recipient);
 }
 
-main(...process.argv.slice(2)).catch((error) => {
+// CosmJS leaves a timer of a minute running after a refusal, so the exit is explicit.
+main(...process.argv.slice(2)).then(() => process.exit(0), (error) => {
   console.error(error);
   process.exit(1);
 });

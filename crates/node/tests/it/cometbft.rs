@@ -1,16 +1,14 @@
-//! The real CometBFT: as the engine, as the model for the embedded one, and as its light client.
+//! The real CometBFT: as the engine, and as the model for the embedded one.
 
 use std::fs;
-use std::net::TcpListener;
 use std::path::{Path, PathBuf};
-use std::process::Command;
 use std::sync::LazyLock;
 
 use cycles_client::{Evidence, Http, Node, Trust, ask, await_block, deliver};
 use cycles_ledger::query::{GetHistory, GetStatus};
 use cycles_ledger::{AccountKey, RegisterKey, keys};
 use cycles_seal::EnclaveKey;
-use serde_json::{Value, json};
+use serde_json::Value;
 use tempfile::TempDir;
 
 use crate::process::{PATIENCE, Process, cyclesd, eventually, provide, succeed};
@@ -153,41 +151,5 @@ fn both_engines_serve_cosmjs_and_answer_alike() {
     };
     for ((ours, call), (theirs, _)) in answers(&embedded).iter().zip(&answers(text(&node["rpc"]))) {
         assert_same_shape(call, ours, theirs);
-    }
-}
-
-/// Its proxy serves a block, a result or a transaction only after it has checked the hashes and
-/// signatures with CometBFT's own code.
-#[test]
-fn cometbfts_light_client_accepts_the_embedded_engines_blocks() {
-    let folder = TempDir::new().unwrap();
-    let (node, client) = start(&folder.path().join("node"), quiet());
-    let (url, alice) = (node.url(), key("alice"));
-    let transfers: Vec<_> = (0..9).map(|sequence| transfer(&alice, sequence, "bob", 1)).collect();
-    // In one batch they come quickly enough to share blocks.
-    let offer = |bytes: &Vec<u8>| {
-        let bytes = base64::Engine::encode(&base64::prelude::BASE64_STANDARD, bytes);
-        json!({"id": 1, "method": "broadcast_tx_async", "params": [bytes]})
-    };
-    post(&url, &transfers.iter().map(offer).collect::<Value>().to_string());
-    let last = deliver(&client, &transfers[8], PATIENCE).unwrap();
-    await_block(&client, last + 1, PATIENCE).unwrap();
-
-    let first = client.signed_header(1).unwrap().unwrap().header.hash().to_string();
-    let address = TcpListener::bind("127.0.0.1:0").unwrap().local_addr().unwrap();
-    let mut command = Command::new(&*COMETBFT);
-    command.args(["light", CHAIN, "--primary", &url, "--witnesses", &url, "--sequential"]);
-    command.args(["--height", "1", "--hash", &first, "--laddr", &format!("tcp://{address}")]);
-    command.arg("--home").arg(folder.path()).arg("--home-dir").arg(folder.path().join("light"));
-    let (mut light, proxy) =
-        (Process::spawn(&mut command, folder.path(), "light"), format!("http://{address}"));
-    light.until("the proxy", || try_get(&format!("{proxy}/health")));
-
-    let methods = ["block", "block_results", "consensus_params"];
-    let blocks = (1..=last).flat_map(|at| methods.map(|method| format!("{method}?height={at}")));
-    let hashes = transfers.iter().map(|bytes| hex::encode(cycles_ledger::tx_hash(bytes)));
-    for call in blocks.chain(hashes.map(|hash| format!("tx?hash=0x{hash}&prove=true"))) {
-        let reply = get(&proxy, &call);
-        assert!(reply["result"].is_object(), "{call}: {reply}");
     }
 }

@@ -184,13 +184,16 @@ fn validator(engine: &Engine) -> Value {
 
 fn whole_block(blocks: &Blocks, record: &Record) -> Result<Value> {
     let transactions = blocks.transactions(record.height())?;
+    // Before the first block there are none, which has to be an empty list and not null.
+    let mut last_commit = serde_json::to_value(&record.last_commit)?;
+    last_commit["signatures"] = serde_json::to_value(&record.last_commit.signatures)?;
     Ok(json!({
         "block_id": record.commit.block_id,
         "block": {
             "header": record.header,
             "data": {"txs": transactions.iter().map(|bytes| render::bytes(bytes)).collect::<Value>()},
             "evidence": {"evidence": []},
-            "last_commit": record.last_commit,
+            "last_commit": last_commit,
         },
     }))
 }
