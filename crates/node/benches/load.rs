@@ -6,6 +6,7 @@ mod firms;
 mod process;
 
 use std::fs;
+use std::os::unix::fs::MetadataExt;
 use std::path::Path;
 use std::process::ExitCode;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
@@ -170,7 +171,8 @@ fn show_size(what: &str, path: &Path) {
     fn size(path: &Path) -> u64 {
         match fs::read_dir(path) {
             Ok(files) => files.map(|file| size(&file.unwrap().path())).sum(),
-            Err(_) => path.metadata().unwrap().len(),
+            // The database grows by leaps, and its end may be a hole.
+            Err(_) => path.metadata().unwrap().blocks() * 512,
         }
     }
     show_bytes(what, size(path));

@@ -121,6 +121,8 @@ fn cometbft_config(abci: SocketAddr, rpc: SocketAddr, p2p: SocketAddr, peers: &[
 proxy_app = "tcp://{abci}"
 moniker = "cycles"
 log_level = "statesync:info,*:error"
+# `cyclesd start --log-format` can only override this if it is here.
+log_format = "plain"
 
 [rpc]
 laddr = "tcp://{rpc}"

@@ -88,6 +88,9 @@ fn a_validator_outlives_a_kill_and_a_follower_joins_from_its_snapshot() {
 
     assert!(follower.terminate().success() && validator.terminate().success());
     assert!(client.status().is_err(), "CometBFT outlived its node");
+    for line in follower.log().lines() {
+        assert!(serde_json::from_str::<Value>(line).is_ok_and(|line| line.is_object()), "{line}");
+    }
 }
 
 /// Fails where `ours` lacks a field of `theirs`, or has another kind of value there.
@@ -133,6 +136,7 @@ fn both_engines_serve_cosmjs_and_answer_alike() {
             "abci_query?path=%22/store/tags/key%22&data=0x01&prove=true",
             "abci_query?path=%22/nothing%22",
             "block?height=1",
+            "block_results?height=1",
             "block?height=999999",
             "blockchain?minHeight=1&maxHeight=2",
             "broadcast_tx_sync?tx=0x01",

@@ -67,7 +67,8 @@ impl Process {
 
     /// `cyclesd start` in `folder/home`.
     pub(crate) fn node(folder: &Path, home: &str, cometbft: &Path) -> Self {
-        let mut command = cyclesd(folder, &format!("start --home {home} --cometbft"));
+        let mut command =
+            cyclesd(folder, &format!("start --home {home} --log-format json --cometbft"));
         Self::spawn(command.arg(cometbft), folder, home)
     }
 

@@ -15,7 +15,7 @@ use crate::lock;
 
 /// Clients choose their dialect by this version.
 const DIALECT: &str = "0.38.25+cycles-embedded";
-const MAX_BLOCKS_LISTED: u64 = 20;
+const MAX_BLOCKS_LISTED: usize = 20;
 const GENESIS_CHUNK_BYTES: usize = 16 << 20;
 
 pub(super) fn health(engine: &Engine, _: &Params) -> Result<Value> {
@@ -129,10 +129,11 @@ pub(super) fn commit(engine: &Engine, params: &Params) -> Result<Value> {
 
 pub(super) fn block_results(engine: &Engine, params: &Params) -> Result<Value> {
     let Record { header, outcome, .. } = asked_for(&engine.blocks()?, params)?;
+    let or_null = |list: Value| if list == json!([]) { Value::Null } else { list };
     Ok(json!({
         "height": header.height.to_string(),
-        "txs_results": outcome.tx_results.iter().map(render::result).collect::<Value>(),
-        "finalize_block_events": render::events(&outcome.events),
+        "txs_results": or_null(outcome.tx_results.iter().map(render::result).collect()),
+        "finalize_block_events": or_null(render::events(&outcome.events)),
         "validator_updates": null,
         "consensus_param_updates": null,
         "app_hash": render::bytes(&outcome.app_hash),
@@ -154,7 +155,7 @@ pub(super) fn blockchain(engine: &Engine, params: &Params) -> Result<Value> {
             "num_txs": record.outcome.tx_results.len().to_string(),
         }))
     };
-    let listed = (min..=max).rev().take(MAX_BLOCKS_LISTED as usize).map(describe);
+    let listed = (min..=max).rev().take(MAX_BLOCKS_LISTED).map(describe);
     Ok(
         json!({"last_height": latest.to_string(), "block_metas": listed.collect::<Result<Value>>()?}),
     )
