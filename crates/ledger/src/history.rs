@@ -29,6 +29,7 @@ pub struct Entry {
 /// What happened to the sealed set.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
+#[expect(clippy::large_enum_variant, reason = "most entries own far more on the heap")]
 pub enum Fact {
     /// From now on records are sealed to this key. Those sealed to an earlier one may go dormant.
     KeyRegistered(EnclavePublicKey),

@@ -30,11 +30,18 @@ pub(crate) fn credit(state: &mut State, id: AccountId, coin: &Coin) -> Result<()
     Ok(())
 }
 
-pub(crate) fn debit(state: &mut State, id: AccountId, coin: &Coin) -> Result<(), Stop> {
+/// The account, if it holds this much.
+pub(crate) fn covering(state: &State, id: AccountId, coin: &Coin) -> Result<Account, Stop> {
     let account = account(state, id)?;
     let held = account.balance(&coin.denom);
     ensure!(held >= coin.amount, InsufficientFunds, "{id} needs {coin}, and has {held}");
-    set_balance(state, id, account, Coin::new(held - coin.amount, &coin.denom));
+    Ok(account)
+}
+
+pub(crate) fn debit(state: &mut State, id: AccountId, coin: &Coin) -> Result<(), Stop> {
+    let account = covering(state, id, coin)?;
+    let left = account.balance(&coin.denom) - coin.amount;
+    set_balance(state, id, account, Coin::new(left, &coin.denom));
     Ok(())
 }
 

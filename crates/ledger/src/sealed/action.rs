@@ -11,7 +11,7 @@ use crate::error::{Stop, ensure};
 use crate::history::Fact;
 use crate::keys::Key;
 use crate::state::State;
-use crate::{AccountId, Alter, Coin, Rejection, Submit, Substore, assets, bank};
+use crate::{AccountId, Alter, AssetState, Coin, Fault, Rejection, Submit, Substore, assets, bank};
 
 /// A tag stays for ever: an invoice must not come back after it has been set off.
 fn tag_key(tag: &Tag) -> Key<()> {
@@ -47,8 +47,9 @@ impl Action for Submit {
         }
         rules::check_enclave(state, Some(self.enclave))?;
         rules::check_expiry(state, context, self.batch.expiry)?;
-        if self.batch.deposit.is_none() {
-            rules::check_ceiling(context, self.batch.ceiling)?;
+        match self.batch.deposit {
+            Some(deposit) => check_deposit(state, context.signer, deposit)?,
+            None => rules::check_ceiling(context, self.batch.ceiling)?,
         }
         Ok(Set::load(state)?
             .check_room(self.batch.intents.len(), context.parameters.max_records)?)
@@ -96,17 +97,24 @@ impl Action for Alter {
     }
 }
 
+fn check_deposit(state: &State, payer: AccountId, deposit: Deposit) -> Result<(), Stop> {
+    let AssetState { asset, shielded, .. } = assets::state::by_address(state, deposit.asset)?;
+    bank::state::covering(state, payer, &Coin::new(deposit.units, &asset.denom))?;
+    ensure!(
+        shielded.saturating_add(deposit.units) < Terms::UNITS_BOUND.0,
+        AboveLimit,
+        "the sealed set takes fewer than 2^94 base units of {}; deposit less",
+        asset.denom
+    );
+    Ok(())
+}
+
 fn shield(state: &mut State, payer: AccountId, deposit: Deposit) -> Result<(), Stop> {
     let mut known = assets::state::by_address(state, deposit.asset)?;
     let coin = Coin::new(deposit.units, &known.asset.denom);
     bank::state::debit(state, payer, &coin)?;
-    known.shielded = known.shielded.saturating_add(coin.amount);
-    ensure!(
-        known.shielded < Terms::UNITS_BOUND.0,
-        AboveLimit,
-        "the sealed set holds fewer than 2^94 base units of {}",
-        coin.denom
-    );
+    let shielded = known.shielded.checked_add(coin.amount);
+    known.shielded = shielded.ok_or_else(|| Fault::new("a pool is above its asset's supply"))?;
     assets::state::save(state, &known);
     state.emit("deposit", [("sender", &payer), ("amount", &coin)]);
     Ok(())

@@ -79,6 +79,7 @@ fn money_goes_in_and_comes_out_once_with_no_epoch() {
     let (mut net, [alice, _]) = (Testnet::new(), firms());
     assert_eq!(alice.deposit(&mut net, CASH, FUNDS + 1).err(), Some(Code::InsufficientFunds));
     assert_eq!(alice.deposit(&mut net, "gold", 1).err(), Some(Code::NotFound));
+    assert_eq!(net.ledger.proofs_verified(), 0);
     let balance = alice.deposit(&mut net, CASH, 100).unwrap();
     assert_eq!((net.account("alice").balance(CASH), net.asset(CASH).shielded), (FUNDS - 100, 100));
 
