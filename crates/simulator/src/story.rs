@@ -129,8 +129,8 @@ impl Cast<'_> {
     /// A calm epoch settles, and then every firm takes all its money out with no enclave.
     fn close(&mut self, link: Link) -> Result<(), Failure> {
         self.vote(link, |parameters| parameters.window_seconds = PERIOD_SECONDS)?;
-        self.freeze(link)?;
-        self.work(link, |step| matches!(step, Step::Settled { .. }))?;
+        let epoch = self.freeze(link)?.epoch;
+        self.work(link, |step| step == Step::Settled { epoch })?;
         self.firms.iter_mut().try_for_each(|firm| firm.leave(link)).map_err(unforeseen)?;
         audit::tally(self.log, &audit::books(link, &self.firms)?);
         let assets = ask(&link, &GetAssets).map_err(unforeseen)?;
