@@ -13,7 +13,7 @@ use cycles_seal::Reference;
 use serde_json::{Value, json};
 use tempfile::TempDir;
 
-use crate::process::cyclesd;
+use crate::process::{Process, cyclesd};
 
 const LIQUIDITY: &str = "--liquidity liquidity.csv";
 const OFFERS: &str = "kind,party,with,limit,price,rate,due,decimals\n";
@@ -283,4 +283,18 @@ fn a_refusal_leaves_nothing_behind() {
     let desk = Desk::new(invoices, "");
     fs::create_dir_all(desk.path("out/chain")).unwrap();
     desk.refuse("--force", "holds chain, which is no part of an earlier result");
+}
+
+#[test]
+fn an_interrupted_rehearsal_leaves_nothing_behind() {
+    let ring = (0..300).map(|firm| format!("{firm},Firm {firm},Firm {},5\n", (firm + 1) % 300));
+    let desk = Desk::new(&format!("id,debtor,creditor,amount\n{}", ring.collect::<String>()), "");
+    let (before, logs) = (files(desk.0.path()), tempfile::tempdir().unwrap());
+    let mut command = cyclesd(desk.0.path(), "rehearse invoices.csv --out out");
+    let mut run = Process::spawn(&mut command, logs.path(), "rehearse");
+    let is_stored = |path: &PathBuf| path.ends_with("chain/data");
+    run.until("the chain", || files(desk.0.path()).into_iter().find(is_stored));
+    assert_eq!(run.terminate().code(), Some(1));
+    assert!(run.log().contains("was interrupted"), "{}", run.log());
+    assert_eq!(files(desk.0.path()), before);
 }

@@ -62,6 +62,7 @@ impl Rehearse {
         let start = Instant::now();
         let epoch = self.policy.close(draft)?;
         let cast = network::Cast::new(&epoch)?;
+        let stop = crate::service::stop_flag()?;
         let staging = Staging::begin(&self.out, self.force, is_ours)?;
         terminal::warn(
             "this is a rehearsal: one process plays every firm, the validator and an unprotected enclave.",
@@ -76,7 +77,7 @@ impl Rehearse {
                 "an asset's own debts, and what is paid on debts to it, are public on a chain.",
             );
         }
-        let notices = cast.perform(&staging.path().join(CHAIN))?;
+        let notices = cast.perform(&staging.path().join(CHAIN), &stop)?;
         let solve = start.elapsed();
 
         let (round, check) = terminal::working("Checking", || check(epoch, &notices));

@@ -1,6 +1,7 @@
 //! The wallets, the node and the enclave, taken through one epoch.
 
 use std::path::Path;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Mutex, PoisonError};
 use std::time::Duration;
 
@@ -112,42 +113,48 @@ impl Cast {
     }
 
     /// Runs the epoch on a new chain in this folder, and gives what each party then reads.
-    pub(super) fn perform(mut self, folder: &Path) -> Result<Notices> {
+    pub(super) fn perform(mut self, folder: &Path, stop: &AtomicBool) -> Result<Notices> {
         let embedded = Embedded::start(folder, CHAIN_ID, &self.genesis, Options::default())
             .context("no chain can be made for this input")?;
-        let performed = self.clear(&Http::new(&embedded.url())?.with_timeout(PATIENCE));
+        let performed = self.clear(&Http::new(&embedded.url())?.with_timeout(PATIENCE), stop);
         // If the node failed, as on a full disk, that is the cause of all else.
         embedded.stop()?;
         Ok(Notices { of_party: performed?, addresses: self.addresses })
     }
 
-    fn clear(&mut self, node: &Http) -> Result<Vec<Vec<Notice>>> {
+    fn clear(&mut self, node: &Http, stop: &AtomicBool) -> Result<Vec<Vec<Notice>>> {
         let size = ShardSize::new(SHARD_ROWS).context("that is no size of a shard")?;
         let mut enclave =
             Enclave::new(EnclaveKey::generate(), self.operator.clone()).with_shard_size(size);
-        drive(&mut enclave, node, |step| step == Step::Idle)?;
+        drive(&mut enclave, node, stop, |step| step == Step::Idle)?;
         if self.records() == 0 {
             return Ok(vec![Vec::new(); self.actors.len()]);
         }
         let (records, wallets) =
             (counted(self.records(), "record"), counted(self.actors.len(), "wallet"));
-        stage("Sealing", &format!("Sealed and proved {records} in {wallets}"), || self.seal(node))?;
+        stage("Sealing", &format!("Sealed and proved {records} in {wallets}"), || {
+            self.seal(node, stop)
+        })?;
         stage("Proving the epoch", "Solved and proved the epoch, and the ledger took it", || {
             cycles_client::send(node, &self.operator, vec![Close { epoch: 0 }.into()], PATIENCE)?;
-            drive(&mut enclave, node, |step| matches!(step, Step::Settled { .. }))
+            drive(&mut enclave, node, stop, |step| matches!(step, Step::Settled { .. }))
         })?;
         stage("Scanning", "Each wallet found its notices", || {
             let history = History::fetch(node, None)?;
-            self.actors.par_iter_mut().map(|actor| actor.read(&history)).collect()
+            self.actors
+                .par_iter_mut()
+                .map(|actor| go_on(stop).and_then(|()| actor.read(&history)))
+                .collect()
         })
     }
 
     /// On more threads than cores, since a wallet spends part of its time waiting for a block.
-    fn seal(&mut self, node: &Http) -> Result<()> {
+    fn seal(&mut self, node: &Http, stop: &AtomicBool) -> Result<()> {
         let queue = Mutex::new(self.actors.iter_mut());
         let queue = || queue.lock().unwrap_or_else(PoisonError::into_inner);
         let work = || {
-            let sent = std::iter::from_fn(|| queue().next()).try_for_each(|actor| actor.send(node));
+            let sent = std::iter::from_fn(|| queue().next())
+                .try_for_each(|actor| go_on(stop).and_then(|()| actor.send(node)));
             sent.inspect_err(|_| queue().by_ref().for_each(drop))
         };
         std::thread::scope(|scope| {
@@ -216,9 +223,15 @@ fn genesis(epoch: &Epoch, operator: &AccountKey) -> Result<Genesis> {
     Ok(genesis)
 }
 
-fn drive(enclave: &mut Enclave, node: &Http, is_goal: impl Fn(Step) -> bool) -> Result<()> {
+fn drive(
+    enclave: &mut Enclave,
+    node: &Http,
+    stop: &AtomicBool,
+    is_goal: impl Fn(Step) -> bool,
+) -> Result<()> {
     let mut waited = Duration::ZERO;
     loop {
+        go_on(stop)?;
         match enclave.step(node)? {
             step if is_goal(step) => return Ok(()),
             Step::Idle | Step::Waiting if waited < PATIENCE => {
@@ -231,6 +244,15 @@ fn drive(enclave: &mut Enclave, node: &Http, is_goal: impl Fn(Step) -> bool) -> 
             _ => waited = Duration::ZERO,
         }
     }
+}
+
+/// An interrupt becomes an error, so that the unfinished chain is cleared away.
+fn go_on(stop: &AtomicBool) -> Result<()> {
+    ensure!(
+        !stop.load(Ordering::Relaxed),
+        "the rehearsal was interrupted, and nothing was written."
+    );
+    Ok(())
 }
 
 /// Shows the work while it lasts, and then that it is done.
