@@ -20,7 +20,7 @@ const KEY_FORMAT: &str = "cycles-enclave-key-1:";
 #[derive(Debug)]
 pub(crate) struct Home {
     folder: PathBuf,
-    _lock: File,
+    lock: File,
 }
 
 impl Home {
@@ -29,7 +29,7 @@ impl Home {
         let path = folder.join(LOCK);
         let lock = File::create(&path).map_err(Error::file(&path))?;
         match lock.try_lock() {
-            Ok(()) => Ok(Self { folder: folder.to_owned(), _lock: lock }),
+            Ok(()) => Ok(Self { folder: folder.to_owned(), lock }),
             Err(TryLockError::WouldBlock) => Err(Error::InUse(folder.to_owned())),
             Err(TryLockError::Error(cause)) => Err(Error::File { path, cause }),
         }
@@ -55,6 +55,13 @@ impl Home {
     pub(crate) fn forget_result(&self) {
         // One that stays behind matches no later attempt.
         let _ = fs::remove_file(self.folder.join(RESULT));
+    }
+}
+
+impl Drop for Home {
+    fn drop(&mut self) {
+        // Closing would not do while a child that is being spawned still shares the file.
+        let _ = self.lock.unlock();
     }
 }
 
