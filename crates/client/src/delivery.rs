@@ -13,8 +13,9 @@ const RESEND: Duration = Duration::from_secs(10);
 ///
 /// It rides out a node that restarts or is busy, and only ever sends these same bytes, so the
 /// transaction takes effect at most once however often this is called. After [`Error::Refused`] it
-/// has had no effect but for its fee, as far as the node's index of transactions reaches back.
-/// After any other error it may have had its effect, or may still have.
+/// has had no effect but for its fee, unless the code is `WrongSequence` or `TimedOut`: those are
+/// also the answer to a repeat whose first outcome the node no longer knows. After any other error
+/// it may have had its effect, or may still have.
 pub fn deliver(
     node: &(impl Node + ?Sized),
     bytes: &[u8],

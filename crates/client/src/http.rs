@@ -3,6 +3,7 @@
 use std::time::Duration;
 
 use base64::prelude::{BASE64_STANDARD, Engine};
+use cycles_ledger::Code;
 use serde::de::DeserializeOwned;
 use serde_json::{Value, json};
 use ureq::http::Uri;
@@ -10,7 +11,9 @@ use ureq::http::Uri;
 use crate::error::quote;
 use crate::rpc::{self, Fault, Reply};
 use crate::trust::MAX_VALIDATORS;
-use crate::{Answer, Error, Executed, Membership, Node, SignedHeader, Status, TxHash, Validator};
+use crate::{
+    Answer, Error, Executed, Membership, Node, Rejection, SignedHeader, Status, TxHash, Validator,
+};
 
 /// The most bytes of an answer that can hold a page of the ledger's, or a whole transaction.
 const LARGE_ANSWER_BYTES: u64 = 64 << 20;
@@ -59,6 +62,11 @@ impl Http {
     /// The same, with this much time for each call in the place of two minutes.
     pub fn with_timeout(self, timeout: Duration) -> Self {
         Self { timeout, ..self }
+    }
+
+    /// Whether the address is this machine's own.
+    pub fn is_local(&self) -> bool {
+        is_loopback(&self.url)
     }
 
     fn call<T: DeserializeOwned>(
@@ -147,7 +155,14 @@ impl Node for Http {
         let params = json!({"hash": BASE64_STANDARD.encode(hash.0), "prove": false});
         match self.call("tx", params, LARGE_ANSWER_BYTES)? {
             Ok(rpc::Transaction { height, tx_result }) => {
-                Ok(Some(Executed { height: height.value(), outcome: tx_result.outcome() }))
+                let outcome = tx_result.outcome();
+                // Any proposer can put a transaction in a second block, and CometBFT's index then
+                // keeps only that refusal, which says nothing of the first time.
+                let says_nothing = matches!(
+                    outcome.as_ref().err().and_then(Rejection::kind),
+                    Some(Code::WrongSequence | Code::BlockFull | Code::TimedOut)
+                );
+                Ok((!says_nothing).then_some(Executed { height: height.value(), outcome }))
             }
             Err(fault) if fault.says(") not found") => Ok(None),
             Err(fault) => Err(fault.into()),

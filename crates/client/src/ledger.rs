@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use cycles_ledger::query::{GetAccount, GetFrozen, GetStatus, Query};
-use cycles_ledger::{AccountKey, Frozen, Message, Parameters, Transaction};
+use cycles_ledger::{AccountKey, Frozen, Message, Transaction};
 use cycles_seal::Live;
 
 use crate::{Error, Node, deliver};
@@ -17,8 +17,8 @@ pub fn ask<Q: Query>(node: &(impl Node + ?Sized), query: &Q) -> Result<Q::Answer
 pub fn frozen_records(node: &(impl Node + ?Sized), frozen: &Frozen) -> Result<Vec<Live>, Error> {
     // A page has thousands of records, though cancellations can empty it.
     const MAX_PAGES: u64 = 1 << 16;
-    // Padding can take a set past the most that is admitted.
-    const MAX_RECORDS: u64 = 2 * Parameters::MAX_RECORDS;
+    // A result can leave more records than are ever admitted, but no proof covers more than these.
+    const MAX_RECORDS: u64 = 1 << 26;
     let (mut records, mut cursor) = (Vec::new(), 0);
     for _ in 0..MAX_PAGES {
         let page = ask(node, &GetFrozen { epoch: frozen.epoch, cursor })?;

@@ -20,7 +20,7 @@ pub trait Node {
     /// Offers a transaction for a later block. One that the node has seen already is no error.
     fn broadcast(&self, transaction: &[u8]) -> Result<(), Error>;
 
-    /// What became of a transaction, once it is in a block.
+    /// What became of a transaction. `None` if it is in no block yet, or the node cannot tell.
     fn transaction(&self, hash: &TxHash) -> Result<Option<Executed>, Error>;
 
     /// A value with its proof, in the state after a recent block or else the latest, and that

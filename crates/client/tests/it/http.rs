@@ -5,6 +5,7 @@ use std::net::{TcpListener, TcpStream};
 use std::time::Duration;
 
 use cycles_client::{Error, Http, Node, Rejection, TxHash};
+use cycles_ledger::Code;
 use serde_json::{Value, json};
 
 use crate::forge::{signed, validator, validators};
@@ -50,6 +51,11 @@ fn an_address_is_checked_before_any_call() {
     for url in ["127.0.0.1:26657", "tcp://127.0.0.1:26657", "https://localhost/rpc", "[::1]:1"] {
         assert!(Http::new(url).is_ok(), "{url}");
     }
+    let is_local = |url| Http::new(url).unwrap().is_local();
+    assert_eq!(
+        ["localhost:1", "[::1]:1", "localhost.example:1"].map(is_local),
+        [true, true, false]
+    );
     for url in ["", "http://", "file:///genesis.json", "unix://node.sock", "a b"] {
         assert!(matches!(Http::new(url), Err(Error::Url(_))), "{url}");
     }
@@ -170,4 +176,20 @@ fn a_time_past_the_calendar_is_refused() {
     };
     assert_eq!(at("1970-01-01T00:01:00.5Z"), (Some(60), true));
     assert_eq!(at("9999-12-31T23:59:59-23:59"), (None, false));
+}
+
+#[test]
+fn the_refusal_of_a_repeat_is_not_taken_for_the_transactions_fate() {
+    let fate = |code: Code| {
+        let result = json!({"height": "9", "tx_result": {"code": code.number(), "log": "no"}});
+        answering("200 OK", json!({"result": result})).transaction(&TxHash::of(b"")).unwrap()
+    };
+    assert_eq!(
+        [Code::WrongSequence, Code::BlockFull, Code::TimedOut].map(fate),
+        [None, None, None]
+    );
+    assert_eq!(
+        fate(Code::SetFull).unwrap().outcome,
+        Err(Rejection::new(Code::SetFull.number(), "no"))
+    );
 }
