@@ -28,7 +28,7 @@ struct Args {
     /// The folder for its keys. It is made if it is missing
     #[arg(long, value_name = "DIR", value_hint = clap::ValueHint::DirPath)]
     home: PathBuf,
-    /// The node's RPC address
+    /// The RPC address of a node of your own. A node that lies to the enclave can read the debts too
     #[arg(long, value_name = "URL", default_value = "http://127.0.0.1:26657", value_parser = Http::new)]
     node: Http,
     /// The operator's account key, as 64 hexadecimal digits [default: DIR/operator.key, made if
@@ -83,6 +83,11 @@ fn run(args: Args) -> Result<(), Error> {
         let place = panic.location().map(ToString::to_string);
         tracing::error!(place, "a fault in the program; its details are withheld");
     }));
+    if !args.node.is_local() {
+        tracing::warn!(
+            "the node is on another machine. Whoever controls it, or the way to it, can read the debts too"
+        );
+    }
     enclave.run(&args.node, &AtomicBool::new(false));
     Ok(())
 }
