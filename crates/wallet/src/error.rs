@@ -10,7 +10,8 @@ use cycles_seal::SealError;
 
 use crate::ItemId;
 
-/// Why the wallet refuses. Only after [`Error::Unconfirmed`] may something still take effect.
+/// Why the wallet refuses. After [`Error::Unconfirmed`] or [`Error::Unknown`], the request may
+/// have taken effect all the same.
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
 #[expect(missing_docs, reason = "each message documents its variant")]
@@ -84,9 +85,10 @@ pub enum Error {
     )]
     Amount { amount: Decimal, unit: String, places: u8 },
     #[error(
-        "the private balance has only {free} free, and {frozen} in the clearing that is under way"
+        "the private balance has only {free} free{}",
+        frozen.as_ref().map_or(String::new(), |more| format!(", and {more} once the clearing that is under way has ended"))
     )]
-    Short { free: String, frozen: String },
+    Short { free: String, frozen: Option<String> },
     #[error(
         "the private balance lies in many pieces until the next clearing joins them. Withdraw at most {0} at a time"
     )]

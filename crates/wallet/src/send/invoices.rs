@@ -5,7 +5,7 @@
 use std::collections::{HashMap, HashSet};
 
 use cycles_client::Node;
-use cycles_ledger::{Code, asset_address};
+use cycles_ledger::asset_address;
 use cycles_model::{Amount, Date, Units};
 use cycles_seal::{Address, Batch, Draft, Kind, Reference, Terms};
 
@@ -149,22 +149,12 @@ impl Wallet {
         // A tag does not catch another spelling, or another address of the same creditor.
         self.catch_up(node)?;
         let ceiling = self.sync(node)?.status.parameters.max_obligation;
-        let (mut verdicts, mut drafts) = self.plan(invoices, ceiling);
-        self.keep_numbers(drafts.iter().map(|&(place, _)| invoices[place].number.as_str()))?;
-        let (mut sent, mut is_synced) = (HashSet::new(), false);
-        while !drafts.is_empty() {
-            let batch: Vec<_> = drafts.drain(..drafts.len().min(Batch::MAX_INTENTS)).collect();
-            let (places, batch): (Vec<_>, Vec<_>) = batch.into_iter().unzip();
-            match self.seal(node, None, &batch) {
-                Ok(_) => sent.extend(places),
-                Err(error) if error.code() == Some(Code::RepeatedTag) && !is_synced => {
-                    is_synced = self.sync(node).map(|_| true)?;
-                    (verdicts, drafts) = self.plan(invoices, ceiling);
-                }
-                Err(error) => return Err(error),
-            }
+        let (verdicts, drafts) = self.plan(invoices, ceiling);
+        let new = invoices.iter().zip(&verdicts).filter(|&(_, &verdict)| verdict == Verdict::New);
+        self.keep_numbers(new.map(|(invoice, _)| invoice.number.as_str()))?;
+        for batch in drafts.chunks(Batch::MAX_INTENTS) {
+            self.seal(node, None, batch)?;
         }
-        sent.into_iter().for_each(|place| verdicts[place] = Verdict::New);
         Ok(verdicts)
     }
 
@@ -182,7 +172,7 @@ impl Wallet {
         // A tender has no tag that repeats, so only books that are in sync show an earlier one.
         self.catch_up(node)?;
         let ceiling = self.sync(node)?.status.parameters.max_obligation;
-        let (verdicts, drafts) = self.plan(std::slice::from_ref(invoice), ceiling);
+        let (verdicts, mut drafts) = self.plan(std::slice::from_ref(invoice), ceiling);
         let reference = match verdicts[0] {
             Verdict::New => payment_reference(invoice.creditor, Reference::new(&invoice.number)),
             Verdict::Known(id) => match self.books.item(id).filter(|item| item.is_held()) {
@@ -191,9 +181,9 @@ impl Wallet {
             },
             verdict => return Ok((verdict, None)),
         };
-        let mut drafts: Vec<_> = drafts.into_iter().map(|(_, draft)| draft).collect();
         let earlier = || self.books.items().iter().filter(|it| it.head().reference == reference);
         if !earlier().any(Item::is_held) {
+            super::money::check_positive(funding.limit)?;
             let (asset, limit) = (asset_address(funding.denom), Some(funding.limit));
             let mut tender = Draft::new(Terms::Tender { asset, limit, min_price: None });
             (tender.reference, tender.rank) = (reference, self.next_rank());
@@ -213,8 +203,8 @@ impl Wallet {
         Ok((verdicts[0], Some(sent).filter(|sent| !sent.repeat)))
     }
 
-    /// Each invoice's verdict, and the new ones' places and drafts.
-    fn plan(&self, invoices: &[Invoice], ceiling: u64) -> (Vec<Verdict>, Vec<(usize, Draft)>) {
+    /// Each invoice's verdict, and the new ones' drafts.
+    fn plan(&self, invoices: &[Invoice], ceiling: u64) -> (Vec<Verdict>, Vec<Draft>) {
         // A creditor that moves to a new address is still the same creditor.
         let current = |address| self.contacts().at(address).map_or(address, |it| it.address);
         let mut earlier = HashMap::<_, Vec<&Item>>::new();
@@ -239,7 +229,7 @@ impl Wallet {
                 },
             };
             if verdict == Verdict::New {
-                drafts.push((place, draft.with_revision(earlier.len() as u32)));
+                drafts.push(draft.with_revision(earlier.len() as u32));
             }
             verdict
         };

@@ -57,8 +57,8 @@ struct Attempt {
     request: Option<Request>,
     sequence: u64,
     transaction: TxHash,
-    /// Empty once a node has refused them. They are then never sent again, but another node may
-    /// still hold them.
+    /// Empty once a node has refused them or the chain has passed their sequence. They are then
+    /// never sent again, but another node may still hold them.
     bytes: Vec<u8>,
 }
 
@@ -150,26 +150,31 @@ impl Wallet {
 
     /// Sees that transaction through, and says how it ended. Every request starts with this.
     pub fn resume(&mut self, node: &(impl Node + ?Sized)) -> Result<Option<Sent>, Error> {
-        let (Some(transaction), Some(attempt)) =
-            (self.unconfirmed(), self.journal.attempts.last_mut())
-        else {
+        let Some(attempt) = self.journal.attempts.last().filter(|it| !it.bytes.is_empty()) else {
             return Ok(None);
         };
-        let sequence = attempt.sequence;
+        let Attempt { sequence, transaction, .. } = *attempt;
         let unconfirmed = |cause| Error::Unconfirmed { transaction, cause };
-        let height = match deliver(node, &attempt.bytes, self.patience) {
-            // A node may refuse bytes again for any reason, though they are in a block already.
-            Err(refusal @ cycles_client::Error::Refused(_)) => {
-                match node.transaction(&transaction).map_err(unconfirmed)? {
-                    Some(executed) if executed.outcome.is_ok() => executed.height,
-                    _ => {
-                        attempt.bytes = Vec::new();
-                        self.store_journal()?;
-                        return Err(refusal.into());
-                    }
-                }
+        let has_passed = || self.public_account(node).is_ok_and(|it| it.sequence > sequence);
+        let delivered = match deliver(node, &attempt.bytes, self.patience) {
+            Ok(height) => Ok(height),
+            Err(refusal @ cycles_client::Error::Refused(_)) => Err(refusal.into()),
+            Err(cycles_client::Error::Pending(_)) if has_passed() => {
+                Err(Error::Unknown(transaction))
             }
-            delivered => delivered.map_err(unconfirmed)?,
+            Err(cause) => return Err(unconfirmed(cause)),
+        };
+        let height = match delivered {
+            Ok(height) => height,
+            // Whatever a node says of these bytes now, they may be in a block already.
+            Err(error) => match node.transaction(&transaction).map_err(unconfirmed)? {
+                Some(Executed { height, outcome: Ok(()) }) => height,
+                _ => {
+                    self.journal.attempts.iter_mut().for_each(|attempt| attempt.bytes.clear());
+                    self.store_journal()?;
+                    return Err(error);
+                }
+            },
         };
         self.journal.close(sequence, |hash| (*hash == transaction).then_some(Some(height)));
         // If this fails, the stored attempt leads to the same outcome again.
@@ -180,7 +185,7 @@ impl Wallet {
     /// Learns the fate of every attempt that has one, and gives the next sequence.
     fn catch_up(&mut self, node: &(impl Node + ?Sized)) -> Result<u64, Error> {
         match self.resume(node) {
-            Err(Error::Node(cycles_client::Error::Refused(_))) | Ok(_) => {}
+            Err(Error::Node(cycles_client::Error::Refused(_)) | Error::Unknown(_)) | Ok(_) => {}
             Err(error) => return Err(error),
         }
         let next = self.public_account(node)?.sequence;

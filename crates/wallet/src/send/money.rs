@@ -12,7 +12,7 @@ use super::changes::CHANGES_PER_TRANSACTION;
 use super::{Request, Sent};
 use crate::{Error, Item, Network, State, Wallet};
 
-fn check_positive(units: Units) -> Result<(), Error> {
+pub(super) fn check_positive(units: Units) -> Result<(), Error> {
     if units.0 > 0 { Ok(()) } else { Err(Error::Request("the amount has to be above zero")) }
 }
 
@@ -91,8 +91,8 @@ impl Wallet {
         let sum = |items: &[&Item]| items.iter().map(|item| item.amount()).sum::<u128>();
         let mut wanted = units.map_or(sum(&free) + sum(&frozen), |units| units.0);
         if wanted > sum(&free) || wanted == 0 {
-            let (free, frozen) = (token.show(sum(&free))?, token.show(sum(&frozen))?);
-            return Err(Error::Short { free, frozen });
+            let frozen = (!frozen.is_empty()).then(|| token.show(sum(&frozen))).transpose()?;
+            return Err(Error::Short { free: token.show(sum(&free))?, frozen });
         }
         free.sort_by_key(|item| Reverse(item.amount()));
         free.truncate(CHANGES_PER_TRANSACTION);
