@@ -7,6 +7,7 @@ mod explain;
 mod import;
 mod score;
 mod verify;
+mod wallet;
 
 use std::process::ExitCode;
 
@@ -48,6 +49,7 @@ enum Command {
     Report(documents::report::Args),
     Curve(curve::Args),
     Score(score::Args),
+    Wallet(Box<wallet::Args>),
     /// Print a script that completes commands and flags in your shell
     #[command(after_help = "\
 Examples:
@@ -75,6 +77,7 @@ fn run(cli: Cli) -> anyhow::Result<()> {
         Command::Report(args) => documents::report::run(args),
         Command::Curve(args) => curve::run(args),
         Command::Score(args) => score::run(args),
+        Command::Wallet(args) => wallet::run(*args),
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Cli::command(), "cycles", &mut script);

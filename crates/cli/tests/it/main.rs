@@ -11,3 +11,4 @@ mod networks;
 mod score;
 mod support;
 mod verify;
+mod wallet;

@@ -1,0 +1,185 @@
+//! A clearing's notice and postings, in the forms that `cycles notices` and `cycles postings` write.
+
+use std::path::PathBuf;
+
+use anyhow::{Context, bail};
+use cycles_documents::{Invoice, Loan, Party, Statement, Transfer};
+use cycles_round::Staging;
+use cycles_seal::Address;
+use cycles_wallet::{Debt, Error, NewLoan};
+use serde_json::json;
+
+use super::session::{Common, Freshness, Session};
+use super::words::Report;
+use crate::documents::delivery::Parcel;
+use crate::documents::notices::Forms;
+use crate::documents::postings::Formats;
+use crate::terminal;
+
+/// Write a clearing's set-off notice, as PDF and as JSON
+#[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  cycles wallet notices --out notices
+  cycles wallet notices --clearing 14 --format pdf --out notices")]
+pub(super) struct Notices {
+    #[command(flatten)]
+    forms: Forms,
+    #[command(flatten)]
+    selection: Selection,
+}
+
+/// Write a clearing's postings for your accounting program
+#[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  cycles wallet postings --format datev --accounts accounts.csv --out postings
+  cycles wallet postings --format hledger --all --out postings")]
+pub(super) struct Postings {
+    #[command(flatten)]
+    formats: Formats,
+    #[command(flatten)]
+    selection: Selection,
+}
+
+#[derive(clap::Args)]
+struct Selection {
+    /// The clearing's number; may be repeated [default: the last that changed your books]
+    #[arg(long, value_name = "N")]
+    clearing: Vec<u32>,
+    /// Every clearing that changed your books
+    #[arg(long, conflicts_with = "clearing")]
+    all: bool,
+    #[command(flatten)]
+    destination: Destination,
+    #[command(flatten)]
+    freshness: Freshness,
+}
+
+/// Where files go.
+#[derive(clap::Args)]
+pub(super) struct Destination {
+    /// Write the files into this folder
+    #[arg(short, long, value_name = "DIR", default_value = ".", value_hint = clap::ValueHint::DirPath)]
+    out: PathBuf,
+    /// Replace files of the same names
+    #[arg(long)]
+    force: bool,
+}
+
+impl Destination {
+    /// Writes every file, or none. One that is there with the same content is no obstacle.
+    pub(super) fn write(&self, files: &[(String, Vec<u8>)]) -> anyhow::Result<Report> {
+        let paths: Vec<_> = files.iter().map(|(name, _)| self.out.join(name)).collect();
+        for (path, (_, bytes)) in paths.iter().zip(files) {
+            let is_same = || std::fs::read(path).is_ok_and(|there| there == *bytes);
+            if !self.force && path.symlink_metadata().is_ok() && !is_same() {
+                bail!(
+                    "{} exists.\nChoose another folder, or replace it with --force.",
+                    path.display()
+                );
+            }
+        }
+        let staging = Staging::begin(&self.out, true, |_| false)?;
+        for (name, bytes) in files {
+            std::fs::write(staging.path().join(name), bytes).with_context(|| name.clone())?;
+        }
+        staging.commit()?;
+        let paths: Vec<_> = paths.iter().map(|path| path.display().to_string()).collect();
+        let lines: Vec<_> = paths.iter().map(|path| format!("Wrote {path}")).collect();
+        Ok(Report::new(lines.join("\n"), json!({"files": paths})))
+    }
+}
+
+impl Notices {
+    pub(super) fn run(self, common: &Common) -> anyhow::Result<Report> {
+        self.selection.write(&common.reading(&self.selection.freshness)?, self.forms.maker()?)
+    }
+}
+
+impl Postings {
+    pub(super) fn run(self, common: &Common) -> anyhow::Result<Report> {
+        let session = common.reading(&self.selection.freshness)?;
+        let id_of = |name: &str| Some(session.name(session.party(name).ok()?));
+        self.selection.write(&session, self.formats.maker(&Default::default(), id_of)?)
+    }
+}
+
+impl Selection {
+    fn write(
+        &self,
+        session: &Session,
+        make: impl Fn(&Statement, &mut Parcel) -> anyhow::Result<()>,
+    ) -> anyhow::Result<Report> {
+        let (mut files, mut warnings) = (Vec::new(), std::collections::BTreeSet::new());
+        for (epoch, statement) in self.statements(session)? {
+            let mut parcel =
+                Parcel::new(format!("{}_clearing-{epoch}", statement.firm.file_stem()));
+            make(&statement, &mut parcel).with_context(|| format!("clearing {epoch}"))?;
+            files.append(&mut parcel.files);
+            warnings.extend(parcel.warnings);
+        }
+        terminal::warn_all(warnings.iter().map(|warning| format!("{warning}.")));
+        self.destination.write(&files)
+    }
+
+    fn statements(&self, session: &Session) -> anyhow::Result<Vec<(u32, Statement)>> {
+        let books = session.wallet.books();
+        if let Some(&missing) = self.clearing.iter().find(|&&epoch| books.clearing(epoch).is_none())
+        {
+            bail!(
+                "{}.\n`cycles wallet clearings` shows those that did.",
+                Error::NoClearing(missing)
+            );
+        }
+        let mut found = Vec::new();
+        for epoch in books.clearings().iter().rev().map(|clearing| clearing.epoch) {
+            if self.clearing.contains(&epoch) {
+                found.push((epoch, statement(session, epoch)?));
+            } else if self.clearing.is_empty() && (self.all || found.is_empty()) {
+                found.extend(
+                    Some((epoch, statement(session, epoch)?)).filter(|it| it.1.has_effect()),
+                );
+            }
+        }
+        if found.is_empty() {
+            bail!(
+                "no clearing has changed your books yet.\n`cycles wallet status` says when the next one closes."
+            );
+        }
+        found.reverse();
+        Ok(found)
+    }
+}
+
+fn statement(session: &Session, epoch: u32) -> anyhow::Result<Statement> {
+    let (summary, chain) = (session.wallet.summary(epoch)?, &session.network.status.chain);
+    let party = |address: Address| {
+        let mut party = Party::new(session.name(address));
+        party.vat_id = session.wallet.contacts().at(address).and_then(|it| it.vat_id.clone());
+        party
+    };
+    let invoice = |debt: &Debt| {
+        let mut invoice =
+            Invoice::new(&debt.number, party(debt.counterparty), debt.amount, debt.set_off);
+        invoice.due = debt.due;
+        invoice
+    };
+    let loan = |new: &NewLoan| {
+        let mut loan = Loan::new(&new.number, party(new.counterparty), new.amount, new.rate);
+        loan.due = new.due;
+        loan
+    };
+    let effective = summary.at.date().context("the clearing's time is beyond the calendar")?;
+    let mut statement =
+        Statement::new(format!("{}/{epoch}", chain.id), effective, party(session.wallet.address()));
+    statement.operator = Some(format!("The network {}", chain.id));
+    statement.currency = Some(chain.unit.clone());
+    statement.payables = summary.payables.iter().map(invoice).collect();
+    statement.receivables = summary.receivables.iter().map(invoice).collect();
+    statement.transfers =
+        summary.movements.iter().map(|it| Transfer::new(&it.denom, it.change, it.value)).collect();
+    statement.borrowed = summary.borrowed.iter().map(loan).collect();
+    statement.lent = summary.lent.iter().map(loan).collect();
+    Ok(statement)
+}

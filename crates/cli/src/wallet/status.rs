@@ -1,0 +1,215 @@
+//! `sync`, `status` and `clearings`: what happened, and where the firm stands.
+
+use anyhow::Context;
+use cycles_model::Decimal;
+use cycles_round::grouped;
+use cycles_seal::Kind;
+use cycles_wallet::{Clearing, Debt, Item, NewLoan, Summary};
+use serde_json::{Value, json};
+
+use super::changes::lapsing;
+use super::session::{Common, Freshness, Session};
+use super::words::{Report, clause, text, time};
+use crate::layout::{columns, counted, money};
+use crate::terminal;
+
+/// Fetch what has happened on the network, and say what it means for you
+#[derive(clap::Args)]
+#[command(after_help = "\
+The wallet downloads everything and looks for your part at home, so the node cannot tell which it is.
+Other commands sync too. Each first finishes whatever an interrupted one had begun to send.
+
+Example:
+  cycles wallet sync")]
+pub(super) struct Sync {}
+
+/// Show your balances, what you owe, and when the next clearing closes
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  cycles wallet status")]
+pub(super) struct Status {
+    #[command(flatten)]
+    freshness: Freshness,
+}
+
+/// Show what each clearing did for you
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  cycles wallet clearings --json")]
+pub(super) struct Clearings {
+    #[command(flatten)]
+    freshness: Freshness,
+}
+
+impl Sync {
+    pub(super) fn run(self, common: &Common) -> anyhow::Result<Report> {
+        let wallet = common.open()?;
+        let known = wallet.books().clearings().len();
+        let session = common.online_with(wallet)?;
+        remind(&session);
+        let mut report = clearings(&session, &session.wallet.books().clearings()[known..])?;
+        let height = session.network.status.height;
+        report.text += &format!("The books are up to date, at block {}.", grouped(height));
+        report.json["height"] = height.into();
+        Ok(report)
+    }
+}
+
+impl Clearings {
+    pub(super) fn run(self, common: &Common) -> anyhow::Result<Report> {
+        let session = common.reading(&self.freshness)?;
+        let mut report = clearings(&session, session.wallet.books().clearings())?;
+        if report.text.is_empty() {
+            report.text = "No clearing has changed anything for you yet.".into();
+        }
+        Ok(report)
+    }
+}
+
+fn remind(session: &Session) {
+    let books = session.wallet.books();
+    let count = lapsing(session, books).len();
+    if count > 0 {
+        let items = counted(count, "item");
+        terminal::warn(format_args!(
+            "dormant or about to expire: {items}. Run: cycles wallet reseal"
+        ));
+    }
+    let leftovers: Vec<_> = books.leftovers().iter().map(|item| item.id.to_string()).collect();
+    if !leftovers.is_empty() {
+        terminal::warn(format_args!(
+            "money that you offered for a payment was not all needed, and may pay your other \
+             invoices. To stop that, run: cycles wallet cancel {}",
+            leftovers.join(" ")
+        ));
+    }
+}
+
+fn clearings(session: &Session, clearings: &[Clearing]) -> anyhow::Result<Report> {
+    let (mut text, mut json) = (String::new(), Vec::new());
+    for clearing in clearings {
+        let one = summarise(session, &session.wallet.summary(clearing.epoch)?)?;
+        text += &(one.text + "\n");
+        json.push(one.json);
+    }
+    Ok(Report::new(text, json!({"unit": session.network.unit(), "clearings": json})))
+}
+
+fn summarise(session: &Session, summary: &Summary) -> anyhow::Result<Report> {
+    let zero = session.network.money(0)?;
+    let total = |debts: &[Debt]| {
+        let sum = debts.iter().try_fold(zero, |sum, debt| sum.checked_add(debt.set_off));
+        sum.context("the amounts are too large to add up")
+    };
+    let (paid, received) = (total(&summary.payables)?, total(&summary.receivables)?);
+    let mut lines = Vec::new();
+    for (words, amount) in [("You owe", paid), ("You are owed", received)] {
+        lines.extend(
+            (!amount.is_zero()).then(|| format!("{words} {} less.", session.money(amount))),
+        );
+    }
+    for it in &summary.movements {
+        let verb = if it.change.is_negative() { "paid" } else { "received" };
+        let (units, value) =
+            (money(it.change.abs(), Some(&it.denom)), session.money(it.value.abs()));
+        lines.push(format!("You {verb} {units}, worth {value}."));
+    }
+    for (loans, verb, way) in
+        [(&summary.borrowed, "borrowed", "from"), (&summary.lent, "lent", "to")]
+    {
+        lines.extend(loans.iter().map(|NewLoan { amount, counterparty, rate, due, .. }| {
+            let (amount, name) = (session.money(*amount), session.name(*counterparty));
+            let due = clause(*due, |due| format!(", until {due}"));
+            let interest = if rate.parts() > 0 { " Interest is invoiced separately." } else { "" };
+            format!("You {verb} {amount} {way} {name} at {rate}{due}.{interest}")
+        }));
+    }
+    if lines.is_empty() {
+        lines.push("Your deposits were joined into one balance.".into());
+    }
+    let title = format!("Clearing {}, settled on {}", summary.epoch, time(summary.at.time));
+    let loans = |loans: &[NewLoan]| {
+        let loan = |it: &NewLoan| {
+            json!({
+                "number": it.number, "party": session.name(it.counterparty), "amount": it.amount.to_string(),
+                "rate_percent": it.rate.percent().to_string(), "due": text(it.due),
+            })
+        };
+        loans.iter().map(loan).collect::<Value>()
+    };
+    let transfers = summary.movements.iter().map(|it| {
+        json!({"asset": it.denom, "change": it.change.to_string(), "value": it.value.to_string()})
+    });
+    let json = json!({
+        "clearing": summary.epoch, "date": text(summary.at.date()), "paid": paid.to_string(),
+        "received": received.to_string(), "transfers": transfers.collect::<Value>(),
+        "borrowed": loans(&summary.borrowed), "lent": loans(&summary.lent),
+    });
+    Ok(Report::new(format!("{title}\n  {}\n", lines.join("\n  ")), json))
+}
+
+impl Status {
+    pub(super) fn run(self, common: &Common) -> anyhow::Result<Report> {
+        let session = common.reading(&self.freshness)?;
+        session.warn_if_unprotected();
+        remind(&session);
+        let (wallet, status) = (&session.wallet, &session.network.status);
+        let debts = || wallet.books().held().filter(|item| item.is_debt());
+        let owed = || debts().filter(|item| item.head().owner == wallet.address());
+        let owes = session.network.money(owed().map(Item::amount).sum())?;
+        let invoices = owed().filter(|item| item.head().kind == Kind::Obligation).count();
+        let loans = owed().count() - invoices;
+
+        let (open, frozen) = (status.epochs.open, status.epochs.frozen.as_ref().map(|it| it.epoch));
+        let mut text = format!(
+            "{} on {}, at block {}\n",
+            session.name(wallet.address()),
+            status.chain.id,
+            grouped(status.height)
+        );
+        text += &clause(frozen, |epoch| format!("Clearing {epoch} is under way.\n"));
+        text += &format!(
+            "Clearing {open} takes invoices until about {}.\n",
+            time(status.freezes_at().max(status.time))
+        );
+        let and_loans =
+            clause((loans > 0).then_some(loans), |it| format!(" and {}", counted(it, "loan")));
+        text += &format!(
+            "You owe {} on {}{and_loans}.\n\n",
+            session.money(owes),
+            counted(invoices, "invoice")
+        );
+        let balances = self.balances(&session)?;
+        let json = json!({
+            "address": wallet.address().to_string(), "account": wallet.account(), "chain": status.chain.id,
+            "height": status.height, "time": status.time, "unit": session.network.unit(),
+            "open_clearing": open, "closes_at": status.freezes_at(), "clearing_under_way": frozen,
+            "enclave_attested": status.enclave_is_attested(), "owed": owes.to_string(),
+            "balances": balances.json,
+        });
+        Ok(Report::new(text + &balances.text, json))
+    }
+
+    fn balances(&self, session: &Session) -> anyhow::Result<Report> {
+        let (wallet, network) = (&session.wallet, &session.network);
+        let account =
+            (!self.freshness.offline).then(|| wallet.public_account(&session.node)).transpose()?;
+        let mut rows =
+            vec![["Asset", "Private balance", "Public account", "Price"].map(String::from)];
+        let mut json = serde_json::Map::new();
+        for token in network.tokens() {
+            let private = token.quantity(wallet.books().balance(token.address()).0)?;
+            let public =
+                account.as_ref().map(|it| token.quantity(it.balance(&token.denom))).transpose()?;
+            let price: Option<Decimal> = network.price(&token.denom);
+            let amounts = json!({"private": private.to_string(), "public": text(public), "price": text(price)});
+            json.insert(token.denom.clone(), amounts);
+            let public = public.map_or("unknown".into(), grouped);
+            rows.push([
+                token.denom,
+                grouped(private),
+                public,
+                clause(price, |it| session.money(it)),
+            ]);
+        }
+        Ok(Report::new(columns(b"<>>>", &rows), json.into()))
+    }
+}
