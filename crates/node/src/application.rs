@@ -1,9 +1,10 @@
 //! The ledger on its storage, in ABCI's terms. Both engines drive this and nothing else.
 
+use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 use std::time::Instant;
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result, anyhow, ensure};
 use cycles_ledger::{
     Block, Code, Effects, Fault, Genesis, Ledger, MAX_BLOCK_GAS, Outcome, Pending, Rejection,
     Store, Substore,
@@ -148,7 +149,10 @@ impl Application {
     }
 
     pub(crate) fn query(&self, request: &RequestQuery) -> ResponseQuery {
-        let answer = self.answer(request).unwrap_or_else(|error| {
+        // Anyone can ask, and asking changes nothing, so no fault in a library may stop the node.
+        let answer = catch_unwind(AssertUnwindSafe(|| self.answer(request)));
+        let answer = answer.unwrap_or_else(|_| Err(anyhow!("the node failed at this query")));
+        let answer = answer.unwrap_or_else(|error| {
             let code = error.downcast_ref::<Rejection>().map_or(INTERNAL, |why| why.code.number());
             let (log, codespace) = (format!("{error:#}"), Code::SPACE.into());
             ResponseQuery { code, log, codespace, ..Default::default() }

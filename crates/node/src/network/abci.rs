@@ -89,12 +89,7 @@ impl Handler {
             Request::CheckTx(_) => Response::CheckTx(verdicts.next().context("no verdict")?),
             Request::InitChain(init) => Response::InitChain(self.init(init)?),
             Request::PrepareProposal(offer) => Response::PrepareProposal(propose(offer)),
-            // The ledger gives any bytes a verdict, so no block can be invalid for it.
-            Request::ProcessProposal(_) => {
-                Response::ProcessProposal(wire::ResponseProcessProposal {
-                    status: ProposalStatus::Accept.into(),
-                })
-            }
+            Request::ProcessProposal(block) => Response::ProcessProposal(judge(block)),
             Request::ExtendVote(_) => Response::ExtendVote(Default::default()),
             Request::VerifyVoteExtension(vote) => {
                 let is_bare = vote.vote_extension.is_empty();
@@ -169,4 +164,13 @@ fn propose(offer: &wire::RequestPrepareProposal) -> wire::ResponsePrepareProposa
         room.is_some()
     });
     wire::ResponsePrepareProposal { txs: offer.txs[..how_many_fit(within_bytes)].to_vec() }
+}
+
+/// The ledger gives any bytes a verdict, so only their number can make a block invalid. CometBFT
+/// holds nobody but its own proposer to the gas limit, and millions of empty transactions would fit
+/// a block's bytes.
+fn judge(block: &wire::RequestProcessProposal) -> wire::ResponseProcessProposal {
+    let fits = how_many_fit(block.txs.iter().map(|bytes| &**bytes)) == block.txs.len();
+    let status = if fits { ProposalStatus::Accept } else { ProposalStatus::Reject };
+    wire::ResponseProcessProposal { status: status.into() }
 }

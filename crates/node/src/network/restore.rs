@@ -14,10 +14,12 @@ use tendermint_proto::v0_38::abci::{
 
 use super::snapshots::{FORMAT, Item};
 use crate::sha256;
-use crate::storage::{Staged, Storage, Write};
+use crate::storage::{Staged, Storage, Write, write_note};
 
 /// Far above any entry or value of the ledger's.
 const MAX_ITEM_BYTES: usize = 256 << 20;
+/// The note of the height that came from a snapshot.
+const RESTORED: &str = "restored";
 
 #[derive(Default)]
 pub(super) struct Restorer(Option<Progress>);
@@ -38,8 +40,14 @@ impl Restorer {
         offer: &RequestOfferSnapshot,
     ) -> Result<Offered> {
         let head = storage.head()?;
-        if head.trusted && head.height > 0 {
-            tracing::error!(head.height, "refused a snapshot, since this node has a state");
+        // CometBFT starts over if it was killed between the last chunk and its own note of that.
+        let only_restored =
+            storage.note(RESTORED)?.is_some_and(|at| at == head.height.to_be_bytes());
+        if head.trusted && head.height > 0 && !only_restored {
+            tracing::error!(
+                head.height,
+                "this node has run blocks, so it takes no snapshot. Join from a new folder"
+            );
             return Ok(Offered::Abort);
         }
         let Some(snapshot) = offer.snapshot.clone() else { return Ok(Offered::Reject) };
@@ -85,7 +93,9 @@ impl Restorer {
         let height = progress.snapshot.height;
         let store = |writes, history, trusted| {
             let staged = Staged::new(&storage.view(None)?, height, writes, history)?;
-            storage.commit(if trusted { staged.trusted() } else { staged }, |_| Ok(()))
+            storage.commit(if trusted { staged.trusted() } else { staged }, |also| {
+                write_note(also, RESTORED, &height.to_be_bytes())
+            })
         };
         let mut verdict = match progress.read(&request.chunk) {
             Ok((writes, history)) => store(writes, history, false).map(|_| Ok(()))?,

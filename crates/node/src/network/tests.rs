@@ -13,6 +13,7 @@ use tendermint_proto::v0_38::abci::request::Value as Request;
 use tendermint_proto::v0_38::abci::response::Value as Response;
 use tendermint_proto::v0_38::abci::response_apply_snapshot_chunk::Result as Applied;
 use tendermint_proto::v0_38::abci::response_offer_snapshot::Result as Offered;
+use tendermint_proto::v0_38::abci::response_process_proposal::ProposalStatus;
 use tendermint_proto::v0_38::abci::{self as wire, Snapshot};
 
 use super::abci::Handler;
@@ -160,13 +161,18 @@ fn only_the_signed_state_with_its_own_history_is_restored() {
         assert_eq!(joiner.info().last_block_height, 0, "{what}");
     }
 
-    assert_eq!(joiner.restore(&source, 3, &stream), Applied::Accept);
+    // CometBFT starts over if it is killed before it has noted the first.
+    for _ in 0..2 {
+        assert_eq!(joiner.restore(&source, 3, &stream), Applied::Accept);
+    }
     for height in 4..=6 {
         assert_eq!(joiner.info(), source.info());
         joiner.block(height, vec![1]);
         source.block(height, vec![1]);
     }
-    assert_eq!(joiner.snapshots(6)[0], source.snapshots(6)[0]);
+    let latest = source.snapshots(6).remove(0);
+    assert_eq!(joiner.snapshots(6)[0], latest);
+    assert_eq!(joiner.offer(&latest, &source), Offered::Abort);
 }
 
 #[test]
@@ -218,6 +224,19 @@ fn a_proposal_fits_its_bytes_and_its_gas() {
     assert_eq!(proposed(3_000, 5, 1_000), 2);
     assert_eq!(proposed(1 << 30, 5_000, 1), 4_096);
     assert_eq!(proposed(-1, 5, 1), 0);
+}
+
+#[test]
+fn a_proposal_past_the_gas_limit_gets_no_vote() {
+    let node = Node::new();
+    let status = |count| {
+        let block = wire::RequestProcessProposal {
+            txs: vec![Default::default(); count],
+            ..Default::default()
+        };
+        ask!(node, ProcessProposal, block).status()
+    };
+    assert_eq!([4_096, 4_097].map(status), [ProposalStatus::Accept, ProposalStatus::Reject]);
 }
 
 #[test]

@@ -16,16 +16,18 @@ use crate::support::*;
 
 static COMETBFT: LazyLock<PathBuf> = LazyLock::new(|| provide("build-cometbft"));
 
+fn edit(folder: &Path, file: &str, from: &str, to: &str) {
+    let path = folder.join("node0/config").join(file);
+    let text = fs::read_to_string(&path).unwrap();
+    assert!(text.contains(from), "{file} lacks {from}");
+    fs::write(&path, text.replace(from, to)).unwrap();
+}
+
 /// Writes a network of one quick validator, and describes that node.
 fn testnet(folder: &Path, flags: &str) -> Value {
     let arguments = format!("testnet --out . --validators 1 --first-port 0 --json {flags}");
     let net: Value = serde_json::from_str(&succeed(&mut cyclesd(folder, &arguments))).unwrap();
-    let edit = |file, from, to| {
-        let path = folder.join("node0/config").join(file);
-        fs::write(&path, fs::read_to_string(&path).unwrap().replace(from, to)).unwrap();
-    };
-    edit("config.toml", "timeout_commit = \"1s\"", "timeout_commit = \"200ms\"");
-    edit("cyclesd.json", "\"snapshot_interval\": 10000", "\"snapshot_interval\": 15");
+    edit(folder, "config.toml", "timeout_commit = \"1s\"", "timeout_commit = \"200ms\"");
     net["nodes"][0].clone()
 }
 
@@ -44,7 +46,8 @@ fn read_key(path: PathBuf) -> AccountKey {
 fn a_validator_outlives_a_kill_and_a_follower_joins_from_its_snapshot() {
     let folder = TempDir::new().unwrap();
     let (folder, node) = (folder.path(), testnet(folder.path(), "--chain-id test-1"));
-    let (validator, client) = launch(folder, "node0", &node);
+    edit(folder, "cyclesd.json", "\"snapshot_interval\": 10000", "\"snapshot_interval\": 5");
+    let (mut validator, client) = launch(folder, "node0", &node);
 
     let register = RegisterKey { key: EnclaveKey::generate().public(), replaces: None };
     let operator = read_key(folder.join("enclave/operator.key"));
@@ -56,7 +59,15 @@ fn a_validator_outlives_a_kill_and_a_follower_joins_from_its_snapshot() {
     (0..3).for_each(|sequence| client.broadcast(&transfer(&admin, sequence, "bob", 10)).unwrap());
     let height = deliver(&client, &transfer(&admin, 3, "bob", 10), PATIENCE).unwrap();
 
+    validator.until("a snapshot with all of that", || {
+        let (_, metrics) = try_get(&format!("{}/metrics", text(&node["monitor"])))?;
+        let latest =
+            metrics.lines().find_map(|line| line.strip_prefix("cycles_snapshot_height "))?;
+        (latest.parse::<u64>().ok()? > height).then_some(())
+    });
     drop(validator);
+    // At that pace a snapshot would be gone before the follower asked for its chunks.
+    edit(folder, "cyclesd.json", "\"snapshot_interval\": 5", "\"snapshot_interval\": 0");
     let genesis = fs::read(folder.join("node0/config/genesis.json")).unwrap();
     let mut validator = eventually("a start that the orphaned CometBFT does not block", || {
         let process = Process::node(folder, "node0", &COMETBFT);
@@ -67,7 +78,7 @@ fn a_validator_outlives_a_kill_and_a_follower_joins_from_its_snapshot() {
         });
         is_up.then_some(process)
     });
-    await_block(&client, height + 35, PATIENCE).unwrap();
+    await_block(&client, height, PATIENCE).unwrap();
 
     let (peer, rpc) = (text(&node["peer"]), text(&node["rpc"]));
     let join = format!(

@@ -1,12 +1,16 @@
-//! `cyclesd testnet`, `join` and `start`, as far as they need no CometBFT.
+//! `cyclesd testnet`, `join`, `start` and `close`, as far as they need no CometBFT.
 
 use std::fs;
 use std::path::Path;
 
+use cycles_client::{Http, send};
+use cycles_ledger::{Genesis, RegisterKey};
+use cycles_node::{Embedded, Options};
+use cycles_seal::EnclaveKey;
 use serde_json::Value;
 use tempfile::TempDir;
 
-use crate::process::{Process, cyclesd, succeed};
+use crate::process::{PATIENCE, Process, cyclesd, succeed};
 use crate::support::{quiet, start, text, try_get};
 
 /// The message of a command that has to fail.
@@ -37,6 +41,8 @@ fn a_testnet_has_one_genesis_and_listens_on_loopback() {
             assert_eq!(mode & 0o077, 0, "{secret}");
         }
     }
+    let genesis: Value = serde_json::from_str(&read(0, "genesis.json")).unwrap();
+    assert_eq!(genesis["app_state"]["parameters"]["window_seconds"], 60);
     assert_eq!(nodes[3]["rpc"], "http://127.0.0.1:26687");
 
     let key = read(0, "priv_validator_key.json");
@@ -63,6 +69,19 @@ fn a_refused_command_says_why_and_leaves_nothing() {
     let error = refusal(&format!("{join} --snapshot-from {}", stranger.url()));
     assert!(error.contains("does not follow the chain"), "{error}");
     assert!(!folder.path().join("new").exists());
+}
+
+#[test]
+fn closing_an_epoch_with_no_enclave_reports_its_lapse() {
+    let folder = TempDir::new().unwrap();
+    let admin = cycles_enclave::create_operator_key(&folder.path().join("admin.key")).unwrap();
+    let mut genesis = Genesis::development("EUR", admin.id());
+    genesis.parameters.deadline_seconds = 1;
+    let node = Embedded::start(folder.path(), "test-1", &genesis, Options::default()).unwrap();
+    let register = RegisterKey { key: EnclaveKey::generate().public(), replaces: None };
+    send(&Http::new(&node.url()).unwrap(), &admin, vec![register.into()], PATIENCE).unwrap();
+    let error = refusal(folder.path(), &format!("close --home . --node {}", node.url()));
+    assert!(error.contains("epoch 0 lapsed"), "{error}");
 }
 
 #[test]

@@ -23,6 +23,13 @@ pub(crate) struct Chain {
     /// How long an epoch is open, unless `cyclesd close` ends it [default: 60]
     #[arg(long, value_name = "SECONDS", value_parser = clap::value_parser!(u64).range(1..=YEAR_SECONDS))]
     epoch: Option<u64>,
+    /// How long a frozen epoch waits for its result before it lapses [default: 14400]
+    #[arg(long, value_name = "SECONDS", value_parser = clap::value_parser!(u64).range(1..=YEAR_SECONDS))]
+    deadline: Option<u64>,
+    /// How long nothing freezes after a settlement or a lapse, so that owners can withdraw
+    /// [default: 0 for dev, 60 for a testnet]
+    #[arg(long, value_name = "SECONDS", value_parser = clap::value_parser!(u64).range(0..=YEAR_SECONDS))]
+    window: Option<u64>,
     /// Charge the usual fees, so that an account needs the faucet before it can send anything
     #[arg(long)]
     fees: bool,
@@ -31,7 +38,8 @@ pub(crate) struct Chain {
 impl Chain {
     /// Whether any flag asks for something.
     pub(crate) fn is_specified(&self) -> bool {
-        self.chain_id.is_some() || self.unit.is_some() || self.epoch.is_some() || self.fees
+        let times = self.epoch.or(self.deadline).or(self.window);
+        self.chain_id.is_some() || self.unit.is_some() || times.is_some() || self.fees
     }
 
     pub(crate) fn id(&self, kind: &str) -> String {
@@ -41,10 +49,19 @@ impl Chain {
     }
 
     /// The admin votes, closes epochs and holds all the money.
-    pub(crate) fn genesis(&self, admin: AccountId, operator: AccountId) -> Result<Genesis> {
+    pub(crate) fn genesis(
+        &self,
+        admin: AccountId,
+        operator: AccountId,
+        default_window_seconds: u64,
+    ) -> Result<Genesis> {
         let mut genesis = Genesis::development(self.unit.as_deref().unwrap_or("EUR"), admin);
         genesis.operators = vec![operator];
         genesis.parameters.epoch_seconds = self.epoch.unwrap_or(60);
+        genesis.parameters.window_seconds = self.window.unwrap_or(default_window_seconds);
+        if let Some(seconds) = self.deadline {
+            genesis.parameters.deadline_seconds = seconds;
+        }
         if self.fees {
             genesis.parameters.fees = Parameters::default().fees;
         }

@@ -80,7 +80,7 @@ impl Dev {
         }
         let admin = admin::read_or_make_key(&self.home.join(ADMIN_KEY))?;
         let operator = admin::read_or_make_key(&self.home.join(OPERATOR_KEY))?;
-        let genesis = self.chain.genesis(admin.id(), operator.id())?;
+        let genesis = self.chain.genesis(admin.id(), operator.id(), 0)?;
         Ok(Embedded::start(&self.home, &self.chain.id("dev"), &genesis, options)?)
     }
 

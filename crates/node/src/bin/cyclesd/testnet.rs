@@ -14,6 +14,9 @@ use crate::admin::{self, ADMIN_KEY, ENCLAVE, OPERATOR_KEY};
 use crate::chain::Chain;
 use crate::ports::{self, url};
 
+/// Long enough to sync a wallet and withdraw, should the enclave be gone.
+const WINDOW_SECONDS: u64 = 60;
+
 /// Write the configuration and the keys of a test network on CometBFT
 ///
 /// Every key is made here, so this suits a network that one person runs.
@@ -75,7 +78,8 @@ impl Testnet {
     fn write(&self, chain_id: &str, ports: &[Ports]) -> Result<Vec<String>> {
         let account = |path: PathBuf| admin::read_or_make_key(&path).map(|key| key.id());
         let admin = account(self.out.join(ADMIN_KEY))?;
-        let mut genesis = self.chain.genesis(admin, account(self.out.join(OPERATOR_KEY))?)?;
+        let mut genesis =
+            self.chain.genesis(admin, account(self.out.join(OPERATOR_KEY))?, WINDOW_SECONDS)?;
         let nodes: Vec<_> =
             (0..).map(|index| self.node(index)).zip(ports.iter().copied()).collect();
         let voter = |(folder, _): &(PathBuf, _)| {

@@ -87,7 +87,8 @@ pub(super) fn find(engine: &Engine, params: &Params) -> Result<Value> {
     let Some(place) = blocks.find_hash(TX_HASH, &hash)? else {
         bail!("tx ({}) not found", hex::encode_upper(&hash[..hash.len().min(32)]));
     };
-    describe(&blocks, place, params.flag("prove")?)
+    let leaves = params.flag("prove")?.then(|| leaves(&blocks, place.0)).transpose()?;
+    describe(&blocks, place, leaves.as_deref())
 }
 
 pub(super) fn search(engine: &Engine, params: &Params) -> Result<Value> {
@@ -98,12 +99,22 @@ pub(super) fn search(engine: &Engine, params: &Params) -> Result<Value> {
         "desc" => places.reverse(),
         _ => bail!("expected order_by to be either `asc` or `desc` or empty"),
     }
-    let page = places[params.page(places.len())?].iter();
-    let found = page.map(|place| describe(&blocks, *place, prove)).collect::<Result<Value>>()?;
+    let mut found = Vec::new();
+    for in_block in places[params.page(places.len())?].chunk_by(|one, next| one.0 == next.0) {
+        let leaves = prove.then(|| leaves(&blocks, in_block[0].0)).transpose()?;
+        for place in in_block {
+            found.push(describe(&blocks, *place, leaves.as_deref())?);
+        }
+    }
     Ok(json!({"txs": found, "total_count": places.len().to_string()}))
 }
 
-fn describe(blocks: &Blocks, (height, index): Place, prove: bool) -> Result<Value> {
+fn leaves(blocks: &Blocks, height: u64) -> Result<Vec<[u8; 32]>> {
+    Ok(blocks.transactions(height)?.iter().map(|bytes| sha256(bytes)).collect())
+}
+
+/// With the hashes of its block's transactions, the description has a proof.
+fn describe(blocks: &Blocks, (height, index): Place, leaves: Option<&[[u8; 32]]>) -> Result<Value> {
     let (record, bytes) = (blocks.record(height)?, blocks.transaction((height, index))?);
     let result = record.outcome.tx_results.get(index as usize).context("a result is missing")?;
     let hash = sha256(&bytes);
@@ -114,9 +125,8 @@ fn describe(blocks: &Blocks, (height, index): Place, prove: bool) -> Result<Valu
         "tx_result": render::result(result),
         "tx": render::bytes(&bytes),
     });
-    if prove {
-        let leaves: Vec<_> = blocks.transactions(height)?.iter().map(|one| sha256(one)).collect();
-        let path = aunts(&leaves, index as usize);
+    if let Some(leaves) = leaves {
+        let path = aunts(leaves, index as usize);
         found["proof"] = json!({
             "root_hash": hex::encode_upper(&record.header.data_hash),
             "data": found["tx"],
