@@ -95,8 +95,8 @@ fn connect(
     let (sender, requests) = sync_channel(READ_AHEAD);
     thread::Builder::new().name("abci-read".into()).spawn(move || {
         loop {
-            match read_request(&mut input).map(|request| sender.send(request)) {
-                Ok(Ok(())) => {}
+            match read_request(&mut input).map(|request| sender.send(request).is_ok()) {
+                Ok(true) => {}
                 Err(error) if error.kind() == io::ErrorKind::InvalidData => {
                     return tracing::warn!(%error, "closed a connection that does not speak ABCI");
                 }
