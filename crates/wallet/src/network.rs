@@ -2,10 +2,10 @@
 
 use std::time::Duration;
 
-use cycles_client::{Evidence, Node, Trust, ask};
+use cycles_client::{Evidence, Node, Trust, Verified, ask};
 use cycles_ledger::keys::{self, Key};
-use cycles_ledger::query::{GetAssets, GetStatus};
-use cycles_ledger::{AssetState, Status, asset_address};
+use cycles_ledger::query::{GetAssets, GetGovernance, GetStatus};
+use cycles_ledger::{AssetState, Governance, Status, asset_address};
 use cycles_model::{Amount, Decimal, Units};
 use cycles_seal::Address;
 use serde::de::DeserializeOwned;
@@ -45,7 +45,7 @@ pub struct Token {
 impl Network {
     /// Asks a node. With `trust`, all that decides what is sealed, to whom and at what fee is
     /// taken from a state that the validators signed: a node that could name the enclave's key
-    /// could read the intents.
+    /// could read the intents. The status then has that state's time, which shows how old it is.
     pub fn fetch(
         node: &(impl Node + ?Sized),
         trust: Option<&Trust>,
@@ -68,6 +68,9 @@ impl Network {
         });
         let signed =
             if is_current { signed? } else { Signed::at(node, trust, status.height, patience)? };
+        let Verified { height, time_seconds, .. } = signed.header()?;
+        status.height = status.height.min(height);
+        status.time = time_seconds.try_into().unwrap_or_default();
         status.chain = signed.get(&keys::chain())?;
         status.parameters = signed.get(&keys::parameters())?;
         status.epochs = signed.get(&keys::epochs())?;
@@ -156,6 +159,20 @@ pub(crate) fn scaled(digits: u128, places: u8) -> Result<Decimal, Error> {
     decimal.ok_or(Error::Overflow)
 }
 
+/// The roles and the standing votes, as the validators signed them if there is `trust`.
+pub(crate) fn governance(
+    node: &(impl Node + ?Sized),
+    trust: Option<&Trust>,
+    patience: Duration,
+) -> Result<Governance, Error> {
+    match trust {
+        Some(trust) => {
+            Signed::at(node, trust, node.status()?.height, patience)?.get(&keys::governance())
+        }
+        None => Ok(ask(node, &GetGovernance)?),
+    }
+}
+
 /// One state of the chain, from which values are read with their proofs.
 struct Signed<'a, N: ?Sized> {
     node: &'a N,
@@ -170,6 +187,11 @@ impl<'a, N: Node + ?Sized> Signed<'a, N> {
         let evidence =
             Evidence::fetch_at(node, key.substore.name(), &key.bytes, height.max(1), patience)?;
         Ok(Self { node, trust, evidence })
+    }
+
+    fn header(&self) -> Result<Verified<'_>, Error> {
+        let key = keys::history();
+        Ok(self.evidence.verify(self.trust, key.substore.name(), &key.bytes)?)
     }
 
     fn get<T: Serialize + DeserializeOwned>(&self, key: &Key<T>) -> Result<T, Error> {

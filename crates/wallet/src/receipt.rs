@@ -104,8 +104,10 @@ impl SetOff {
         let head = &notice.head;
         let (invoice, rate_percent) = match head.kind {
             Kind::Obligation => {
-                let fits =
-                    Reference::new(number) == head.reference && !number.contains(char::is_control);
+                // The debtor chose the text, so it may have only what a reference would show.
+                let is_shown = |letter: String| Reference::new(&letter).to_string() == letter;
+                let fits = Reference::new(number) == head.reference
+                    && number.chars().map(String::from).all(is_shown);
                 (Some(if fits { number.to_owned() } else { head.reference.to_string() }), None)
             }
             Kind::Loan => (

@@ -7,7 +7,7 @@ use std::time::Duration;
 
 use cycles_client::{Node, Trust, ask};
 use cycles_ledger::query::GetAccount;
-use cycles_ledger::{Account, AccountId, AccountKey, asset_address};
+use cycles_ledger::{Account, AccountId, AccountKey, Governance, asset_address};
 use cycles_seal::{Address, Phrase, Reference, ViewingKey};
 use serde::{Deserialize, Serialize};
 use zeroize::Zeroizing;
@@ -145,6 +145,11 @@ impl Wallet {
     /// That account's balances, on the node's word.
     pub fn public_account(&self, node: &(impl Node + ?Sized)) -> Result<Account, Error> {
         Ok(ask(node, &GetAccount(self.account()))?)
+    }
+
+    /// Who has which role, and what is being voted on.
+    pub fn governance(&self, node: &(impl Node + ?Sized)) -> Result<Governance, Error> {
+        crate::network::governance(node, self.trust().as_ref(), self.patience)
     }
 
     /// How long to wait for a block. It is a minute at first.

@@ -161,6 +161,34 @@ fn report(verb: &str, ids: &[ItemId], otherwise: &str) -> Report {
     Report::new(text, json!({"sent": !ids.is_empty(), "items": ids}))
 }
 
+/// Says what clearings had settled of each debt, lest that be paid again some other way.
+fn with_set_offs(
+    mut report: Report,
+    session: &Session,
+    target: &Target,
+    ids: &[ItemId],
+) -> anyhow::Result<Report> {
+    let mut debts = Vec::new();
+    for item in ids.iter().filter_map(|&id| target.books.item(id)).filter(|item| item.is_debt()) {
+        let (number, money) = (session.wallet.label(item), |steps| session.network.money(steps));
+        let (amount, set_off) = (money(item.original)?, money(item.cleared())?);
+        let rest = money(item.original - item.cleared())?;
+        let [whole, settled, unsettled] = [amount, set_off, rest].map(|it| session.money(it));
+        report.text += &match set_off.is_zero() {
+            true => format!("\n{number}: nothing of its {whole} was set off."),
+            false => format!(
+                "\n{number}: {settled} of its {whole} was set off already, and only {unsettled} was not."
+            ),
+        };
+        debts.push(json!({
+            "item": item.id, "number": number, "amount": amount.to_string(),
+            "set_off": set_off.to_string(), "not_set_off": rest.to_string(),
+        }));
+    }
+    report.json["debts"] = debts.into();
+    Ok(report)
+}
+
 fn distinct(numbers: impl IntoIterator<Item = u32>) -> Vec<ItemId> {
     numbers.into_iter().map(ItemId).collect::<std::collections::BTreeSet<_>>().into_iter().collect()
 }
@@ -182,7 +210,8 @@ impl Cancel {
             }
             numbers.push(last.id.0);
         }
-        let mut ids = distinct(numbers);
+        let asked = distinct(numbers);
+        let mut ids = asked.clone();
         ids.retain(|&id| !target.item(id).is_ok_and(|item| item.state == State::Cancelled));
         self.forgive.check(&target, &ids)?;
         target.change(
@@ -191,7 +220,8 @@ impl Cancel {
             |_| None,
             |wallet, node| wallet.cancel(node, &ids).map(drop),
         )?;
-        Ok(report("Cancelled", &ids, "Nothing was sent: that is cancelled already."))
+        let report = report("Cancelled", &ids, "Nothing was sent: that is cancelled already.");
+        with_set_offs(report, &session, &target, &asked)
     }
 }
 
@@ -214,7 +244,8 @@ impl Reduce {
                 wallet.reduce(node, id, left).map(drop)
             })?;
         }
-        Ok(report("Reduced", &ids, "Nothing was sent: just that is left of it already."))
+        let report = report("Reduced", &ids, "Nothing was sent: just that is left of it already.");
+        with_set_offs(report, &session, &target, &[id])
     }
 }
 

@@ -171,8 +171,9 @@ impl Pay {
         session.refresh();
         let (number, name) = (&invoice.number, session.name(creditor));
         if sent.is_none() {
-            let text =
-                format!("Nothing was sent: invoice {number} is paid, or money is offered for it.");
+            let text = format!(
+                "Nothing was sent: invoice {number} is paid, or money was offered for it.\nIf a clearing spent that money and left some of it, add --again."
+            );
             return Ok(Report::new(text, json!({"sent": false, "number": number})));
         }
         super::offers::warn_if_short(&session, &token, Some(limit))?;

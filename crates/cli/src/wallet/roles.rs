@@ -54,7 +54,7 @@ pub(super) struct Vote {
     /// The present parameters with this one changed; may be repeated
     #[arg(long, group = "choice", value_name = "NAME=VALUE")]
     set: Vec<String>,
-    /// What this other validator has voted for
+    /// What this other validator has voted for. With --key-file, that is on the node's word
     #[arg(long, group = "choice", value_name = "ACCOUNT")]
     like: Option<cycles_ledger::AccountId>,
     #[command(flatten)]
@@ -110,7 +110,7 @@ impl Ballots {
     pub(super) fn run(self, common: &Common) -> anyhow::Result<Report> {
         let session = self.signer.session(common)?;
         let (governance, parameters) =
-            (ask(&session.node, &GetGovernance)?, &session.network.status.parameters);
+            (session.wallet.governance(&session.node)?, &session.network.status.parameters);
         let mut text = format!("Parameters\n{}\n", serde_json::to_string_pretty(parameters)?);
         for ballot in &governance.ballots {
             let voters: Vec<_> = ballot.voters.iter().map(ToString::to_string).collect();
@@ -133,7 +133,7 @@ impl Ballots {
 impl Vote {
     pub(super) fn run(self, common: &Common) -> anyhow::Result<Report> {
         let mut session = self.signer.session(common)?;
-        let governance = ask(&session.node, &GetGovernance)?;
+        let governance = session.wallet.governance(&session.node)?;
         let decision = match (&self.file, self.like) {
             (Some(path), _) => serde_json::from_slice(&read(path, 1 << 20)?)
                 .with_context(|| format!("{} holds no decision", path.display()))?,

@@ -2,7 +2,7 @@
 
 use std::io::IsTerminal;
 use std::path::{Path, PathBuf};
-use std::time::Duration;
+use std::time::{Duration, UNIX_EPOCH};
 
 use anyhow::{Context, anyhow, bail};
 use clap::ValueHint;
@@ -17,6 +17,18 @@ use zeroize::Zeroizing;
 use crate::terminal;
 
 const WALLET: &str = "The wallet";
+/// A node can pass off any old signed state as the latest, with an enclave's key that has leaked.
+const OLD: Duration = Duration::from_secs(10 * 60);
+const TOO_OLD: Duration = Duration::from_secs(60 * 60);
+
+fn age(network: &Network) -> Duration {
+    let now = UNIX_EPOCH.elapsed().unwrap_or_default();
+    now.saturating_sub(Duration::from_secs(network.status.time))
+}
+
+fn lag(network: &Network) -> String {
+    format!("the node's latest block is from {}", super::words::time(network.status.time))
+}
 
 /// The flags that every command of the wallet takes.
 #[derive(clap::Args)]
@@ -107,12 +119,21 @@ impl Common {
             }
         }
         let network = terminal::working("Syncing", || wallet.sync(&node).cloned()).0?;
+        if age(&network) > OLD {
+            terminal::warn(format_args!("{}, so later events may be missing.", lag(&network)));
+        }
         Ok(Session { wallet, node, network })
     }
 
     /// The same, for a command that puts something into the enclave's hands.
     pub(super) fn sealing(&self, lifetime: &Lifetime) -> anyhow::Result<Session> {
         let mut session = self.online()?;
+        if age(&session.network) > TOO_OLD {
+            bail!(
+                "{}.\nNothing is sealed on so old a state. Check the clock, or use another --node.",
+                lag(&session.network)
+            );
+        }
         if let Some(epochs) = lifetime.clearings {
             session.wallet.set_lifetime(epochs);
         }

@@ -25,7 +25,7 @@ pub struct Invoice {
     /// When it falls due.
     pub due: Option<Date>,
     /// Send it though an earlier invoice had its number, if that was cancelled, or was another
-    /// invoice and is settled.
+    /// invoice and is settled. To [`Wallet::pay`], also tender anew if the last tender is used up.
     pub again: bool,
 }
 
@@ -182,7 +182,9 @@ impl Wallet {
             verdict => return Ok((verdict, None)),
         };
         let earlier = || self.books.items().iter().filter(|it| it.head().reference == reference);
-        if !earlier().any(Item::is_held) {
+        let is_wanted_anew = verdicts[0] == Verdict::New || invoice.again;
+        let stands = |it: &Item| it.is_held() || it.state == State::Settled && !is_wanted_anew;
+        if !earlier().any(stands) {
             super::money::check_positive(funding.limit)?;
             let (asset, limit) = (asset_address(funding.denom), Some(funding.limit));
             let mut tender = Draft::new(Terms::Tender { asset, limit, min_price: None });

@@ -2,11 +2,20 @@
 
 use cycles_client::Node;
 use cycles_ledger::{Amend, Ascertain, AssetIntent, asset_address};
-use cycles_seal::{Change, Draft, Terms};
+use cycles_seal::{Change, Draft, Kind, Live, Record, Secrecy, Terms};
 
 use super::offers::content;
 use super::{Request, Sent};
 use crate::{Books, Error, ItemId, Wallet};
+
+/// An asset's intent carries its notices only while its envelope says that they are public.
+fn in_public(mut change: Change, old: &Record) -> Change {
+    let next = change.follow(old).filter(|next| next.head().kind != Kind::Loan);
+    if let (Some(successor), Some(next)) = (&mut change.successor, next) {
+        successor.live = Live::in_clear(&next, Secrecy::Public);
+    }
+    change
+}
 
 impl Wallet {
     /// Posts an asset's credit lines, debts or reply key. What is drawn on a line is issued, and
@@ -48,7 +57,9 @@ impl Wallet {
         let record = &books.changeable(item)?.record;
         self.transact(node, None, |context| {
             let change = match amount {
-                Some(amount) => Change::reduce(record, amount, &context.sealing()?)?,
+                Some(amount) => {
+                    in_public(Change::reduce(record, amount, &context.sealing()?)?, record)
+                }
                 None => Change::cancel(record)?,
             };
             let (place, enclave) = context.locate(node, &change)?;

@@ -13,7 +13,7 @@ mod offers;
 use std::collections::BTreeMap;
 
 use cycles_client::{Executed, Node, TxHash, ask, deliver};
-use cycles_ledger::query::GetStatus;
+use cycles_ledger::query::{GetAccount, GetStatus};
 use cycles_ledger::{Code, Message, Status, Submit, Transaction, TxBinding};
 use cycles_proof::prove_batch;
 use cycles_seal::{Batch, Openings, Sealing};
@@ -25,6 +25,8 @@ use crate::{Error, Network, Wallet};
 
 /// How often a transaction is made anew because an epoch began while it was on its way.
 const REBUILDS: usize = 2;
+/// So that a node which refused a transaction cannot have it take effect weeks later.
+const VALID_BLOCKS: u64 = 3600;
 
 /// A request that has taken effect.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -150,26 +152,24 @@ impl Wallet {
 
     /// Sees that transaction through, and says how it ended. Every request starts with this.
     pub fn resume(&mut self, node: &(impl Node + ?Sized)) -> Result<Option<Sent>, Error> {
+        self.see_through(node, false)
+    }
+
+    fn see_through(
+        &mut self,
+        node: &(impl Node + ?Sized),
+        is_fresh: bool,
+    ) -> Result<Option<Sent>, Error> {
         let Some(attempt) = self.journal.attempts.last().filter(|it| !it.bytes.is_empty()) else {
             return Ok(None);
         };
         let Attempt { sequence, transaction, .. } = *attempt;
         let unconfirmed = |cause| Error::Unconfirmed { transaction, cause };
-        let has_passed = || self.public_account(node).is_ok_and(|it| it.sequence > sequence);
-        let delivered = match deliver(node, &attempt.bytes, self.patience) {
-            Ok(height) => Ok(height),
-            Err(refusal @ cycles_client::Error::Refused(_)) => Err(refusal.into()),
-            Err(cycles_client::Error::Pending(_)) if has_passed() => {
-                Err(Error::Unknown(transaction))
-            }
-            Err(cause) => return Err(unconfirmed(cause)),
-        };
-        let height = match delivered {
+        let height = match deliver(node, &attempt.bytes, self.patience) {
             Ok(height) => height,
-            // Whatever a node says of these bytes now, they may be in a block already.
-            Err(error) => match node.transaction(&transaction).map_err(unconfirmed)? {
-                Some(Executed { height, outcome: Ok(()) }) => height,
-                _ => {
+            Err(cause) => match self.fate(node, attempt, is_fresh, cause).map_err(unconfirmed)? {
+                Ok(height) => height,
+                Err(error) => {
                     self.journal.attempts.iter_mut().for_each(|attempt| attempt.bytes.clear());
                     self.store_journal()?;
                     return Err(error);
@@ -180,6 +180,32 @@ impl Wallet {
         // If this fails, the stored attempt leads to the same outcome again.
         _ = self.store_journal();
         Ok(Some(Sent { height, transaction: Some(transaction), repeat: false }))
+    }
+
+    /// How an attempt ended whose delivery failed. The outer error leaves it open.
+    fn fate(
+        &self,
+        node: &(impl Node + ?Sized),
+        attempt: &Attempt,
+        is_fresh: bool,
+        cause: cycles_client::Error,
+    ) -> Result<Result<u64, Error>, cycles_client::Error> {
+        use cycles_client::Error::{Pending, Refused};
+        if !matches!(cause, Refused(_) | Pending(_)) {
+            return Err(cause);
+        }
+        // Whatever a node says of the bytes now, they may be in a block that it has no record of.
+        let has_passed = ask(node, &GetAccount(self.account()))?.sequence > attempt.sequence;
+        // A fresh one was watched from the start, and one with no id is safe to make again.
+        let is_in_doubt = has_passed && !is_fresh && attempt.request.is_some();
+        Ok(match (node.transaction(&attempt.transaction)?, cause) {
+            (Some(Executed { height, outcome }), _) => {
+                outcome.map(|()| height).map_err(|why| Refused(why).into())
+            }
+            (None, refusal @ Refused(_)) if !is_in_doubt => Err(refusal.into()),
+            (None, _) if has_passed => Err(Error::Unknown(attempt.transaction)),
+            (None, pending) => return Err(pending),
+        })
     }
 
     /// Learns the fate of every attempt that has one, and gives the next sequence.
@@ -246,8 +272,9 @@ impl Wallet {
             let status = self.checked_status(node)?;
             let binding = TxBinding::new(&status.chain.id, self.account(), sequence);
             let messages = build(&Context { wallet: self, status: &status, binding })?;
-            let transaction = Transaction::new(messages, sequence).paying(&status);
-            let bytes = transaction.sign(&status.chain.id, &self.keys.fees);
+            let mut transaction = Transaction::new(messages, sequence);
+            transaction.timeout_height = status.height.saturating_add(VALID_BLOCKS);
+            let bytes = transaction.paying(&status).sign(&status.chain.id, &self.keys.fees);
             let transaction = TxHash::of(&bytes);
             self.journal.attempts.retain(|attempt| attempt.transaction != transaction);
             self.journal.attempts.push(Attempt {
@@ -260,7 +287,7 @@ impl Wallet {
                 self.journal.attempts.pop();
                 return Err(error);
             }
-            match self.resume(node) {
+            match self.see_through(node, true) {
                 Err(error)
                     if matches!(error.code(), Some(Code::WrongEnclave | Code::BadExpiry))
                         && rebuilds.next().is_some() => {}

@@ -155,7 +155,7 @@ fn both_ends_of_a_loan_agree_from_drawing_to_release() {
 }
 
 #[test]
-fn an_issuer_lends_new_units_and_closes_the_line() {
+fn an_issuer_lowers_a_line_lends_new_units_on_it_and_closes_it() {
     let mut chain = Chain::start();
     let ([mut issuer, mut borrower, mut supplier], node) = (chain.firms(), chain.node.clone());
     let limit = Some(Amount::from(5000));
@@ -168,6 +168,8 @@ fn an_issuer_lends_new_units_and_closes_the_line() {
     assert!(supplier.issue(&node, "line", EURC, &line).is_err());
     assert!(!issuer.issue(&node, "line", EURC, &line).unwrap().repeat);
     assert!(issuer.issue(&node, "line", EURC, &line).unwrap().repeat);
+    let books = issuer.asset_books(&node, EURC).unwrap();
+    issuer.amend(&node, EURC, &books, ItemId(1), Some(4000)).unwrap();
     borrower.owe(&node, &[invoice(&supplier, "S-1", 3000)]).unwrap();
     borrower
         .offer(
@@ -185,7 +187,7 @@ fn an_issuer_lends_new_units_and_closes_the_line() {
         books.held().map(|it| (it.head().kind, it.amount())).collect::<Vec<_>>()
     };
     let books = issuer.asset_books(&node, EURC).unwrap();
-    assert_eq!(amounts(&books), [(Kind::Credit, 2000), (Kind::Loan, 3000)]);
+    assert_eq!(amounts(&books), [(Kind::Credit, 1000), (Kind::Loan, 3000)]);
     let own = borrower.books().clone();
     assert!(matches!(borrower.amend(&node, EURC, &own, ItemId(2), None), Err(Error::Request(_))));
     issuer.amend(&node, EURC, &books, ItemId(1), None).unwrap();

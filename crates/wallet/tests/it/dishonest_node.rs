@@ -3,7 +3,7 @@
 use std::cell::RefCell;
 
 use cycles_ledger::history::{Entry, Fact};
-use cycles_ledger::query::{GetAssets, GetHistory, GetStatus, Query};
+use cycles_ledger::query::{GetAssets, GetGovernance, GetHistory, GetStatus, Query};
 use cycles_proof::encode;
 use cycles_seal::EnclaveKey;
 use cycles_wallet::{Connection, Error, State, Wallet};
@@ -94,6 +94,11 @@ fn a_node_cannot_name_its_own_enclave_or_fee_or_scale() {
     // The ledger would refuse a batch that was sealed to another key.
     a.owe(&node, &[invoice(&b, "1", 100)]).unwrap();
     assert_eq!(before - a.public_account(&chain.node).unwrap().balance("ucycle"), 10);
+
+    let node = lying::<GetStatus>(&chain, |status| status.time = u64::MAX);
+    assert!(a.sync(&node).unwrap().status.time <= chain.status().time);
+    let node = lying::<GetGovernance>(&chain, |roles| roles.operators.clear());
+    assert_eq!(a.governance(&node).unwrap().operators.len(), 1);
 
     let node =
         lying::<GetAssets>(&chain, |assets| assets.iter_mut().for_each(|it| it.asset.decimals = 9));

@@ -96,3 +96,18 @@ fn an_offer_is_known_by_its_id_and_ranks_after_the_others() {
         [1, 2]
     );
 }
+
+#[test]
+fn a_late_retry_does_not_spend_a_payments_limit_twice() {
+    let mut chain = Chain::start();
+    let ([mut a, mut b], node) = (chain.firms(), chain.node.clone());
+    let (mut bill, part) = (invoice(&b, "B-1", 3000), Funding::new(EURC, Units(1000)));
+    a.deposit(&node, "float", EURC, Units(9000)).unwrap();
+    b.offer(&node, "cash", accept(), None).unwrap();
+    a.pay(&node, &bill, part).unwrap();
+    chain.settle([&mut a]);
+    assert_eq!(a.books().items()[1].amount(), 2000);
+    assert_eq!(a.pay(&node, &bill, part).unwrap().1, None);
+    bill.again = true;
+    assert_eq!([(); 2].map(|()| a.pay(&node, &bill, part).unwrap().1.is_some()), [true, false]);
+}

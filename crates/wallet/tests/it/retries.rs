@@ -126,10 +126,18 @@ fn a_node_that_has_forgotten_a_transaction_does_not_get_it_twice() {
 
     let mut forgetful = Meddler::new(&chain.node);
     forgetful.has_index = false;
+    let mut copy = Wallet::from_seed(&[0; 64]).with_state(&a.state()).unwrap();
     a.set_patience(Duration::from_secs(1));
     let retry = a.transfer(&forgetful, "rent", EURC, Units(5), b.account());
     assert!(matches!(retry, Err(Error::Unknown(_))), "{retry:?}");
     assert_eq!(public(&b, &chain), FUNDS + 5);
+    // After a restart it has forgotten the bytes too, and refuses them.
+    let refusal = Rejection::new(Code::WrongSequence.number(), "a replay");
+    forgetful.before = Box::new(move |call| match call {
+        Call::Broadcast(_) => Err(cycles_client::Error::Refused(refusal.clone())),
+        _ => Ok(()),
+    });
+    assert!(matches!(copy.resume(&forgetful), Err(Error::Unknown(_))));
     assert_eq!(a.unconfirmed(), None, "other requests must not wait for it");
     assert!(a.transfer(&chain.node, "rent", EURC, Units(5), b.account()).unwrap().repeat);
 }

@@ -206,6 +206,7 @@ pub(crate) enum Call<'a> {
     Other,
 }
 
+type Rewrite<'a> = Box<dyn Fn(&str, Vec<u8>) -> Vec<u8> + 'a>;
 type Hook<'a> = Box<dyn Fn(Call) -> Result<(), Error> + 'a>;
 
 /// Passes calls on to a node, with hooks that can fail them before or after they have acted.
@@ -213,7 +214,7 @@ pub(crate) struct Meddler<'a> {
     node: &'a Http,
     pub(crate) before: Hook<'a>,
     pub(crate) after: Hook<'a>,
-    pub(crate) rewrite: Box<dyn Fn(&str, Vec<u8>) -> Vec<u8> + 'a>,
+    pub(crate) rewrite: Rewrite<'a>,
     pub(crate) has_index: bool,
 }
 
