@@ -89,7 +89,7 @@ codes! {
     StalePrice = 109,
     /// Another decision was taken since the vote was signed.
     StaleVote = 110,
-    /// The operator already began an attempt in this block.
+    /// The signer has used its attempt, or its free messages, in this block.
     TooSoon = 111,
 }
 

@@ -11,7 +11,7 @@ use super::verifier::{Verified, Verifier};
 use crate::error::{Stop, ensure};
 use crate::state::State;
 use crate::tx::signed::Signed;
-use crate::{Code, Effects, Fault, MAX_BLOCK_GAS, Outcome, Rejection, bank, gas, keys};
+use crate::{Code, Effects, Fault, MAX_BLOCK_GAS, Outcome, Rejection, bank, gas, governance, keys};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Mode {
@@ -93,6 +93,9 @@ fn admit(state: &mut State, tx: &Signed) -> Result<(), Stop> {
     for message in &tx.messages {
         message.action().authorize(state, tx.signer)?;
         message.action().reserve(state, tx.signer)?;
+        if message.action().is_duty() {
+            governance::duty::take_turn(state, tx.signer)?;
+        }
     }
     bank::fee::collect(state, tx)
 }

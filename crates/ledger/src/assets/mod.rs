@@ -77,7 +77,8 @@ pub enum Pricing {
     None,
     /// It is stated.
     Fixed(Price),
-    /// The lower median of these accounts' fresh reports, if more than half have one.
+    /// The lower median of these accounts' fresh reports, if more than two thirds have one. So
+    /// fewer than a third cannot move it out of the others' range.
     Oracles(Vec<AccountId>),
 }
 
@@ -137,7 +138,7 @@ impl AssetState {
                 let mut fresh: Vec<_> =
                     self.reports.iter().filter(is_fresh).map(|report| report.price).collect();
                 fresh.sort_by_key(|price| price.0);
-                (2 * fresh.len() > oracles.len()).then(|| fresh[(fresh.len() - 1) / 2])
+                (3 * fresh.len() > 2 * oracles.len()).then(|| fresh[(fresh.len() - 1) / 2])
             }
         }
     }

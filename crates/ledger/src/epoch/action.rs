@@ -14,6 +14,13 @@ use crate::{
     Settlement, assets, keys,
 };
 
+/// Under half of the smallest shard's proof. A claim holds a copy of its attempt, which is bounded
+/// only if the shard takes up its share of the block.
+const MIN_SHARD_BYTES: usize = 256 << 10;
+/// Pieces stay in the history even if their attempt fails, so an operator has only so many
+/// attempts that get as far in one epoch.
+const MAX_PUBLISHED_ATTEMPTS: u32 = 4;
+
 /// The steps that are alike for all that an operator sends.
 macro_rules! operators_duty {
     () => {
@@ -32,12 +39,10 @@ macro_rules! operators_duty {
 impl Action for RegisterKey {
     operators_duty!();
 
-    fn check_stateless(&self) -> Result<(), Rejection> {
-        // Only a point of low order fails, and it does so whatever the randomness.
-        Sealer::new(self.key).map(drop).map_err(Rejection::malformed)
-    }
-
     fn check_stateful(&self, state: &State, _: &Context) -> Result<(), Stop> {
+        // It costs too much to do for a stranger. Only a point of low order fails, and it does so
+        // whatever the randomness.
+        Sealer::new(self.key).map_err(Rejection::malformed)?;
         let registered = state.require(&keys::epochs())?.enclave;
         ensure!(
             registered == self.replaces || registered == Some(self.key),
@@ -94,6 +99,16 @@ impl Action for Begin {
         Ok(())
     }
 
+    fn check_stateful(&self, state: &State, context: &Context) -> Result<(), Stop> {
+        ensure!(
+            attempt::published(state, context.signer)? < MAX_PUBLISHED_ATTEMPTS,
+            AboveLimit,
+            "this operator has sent pieces of {MAX_PUBLISHED_ATTEMPTS} attempts; it can finish the \
+             last, or wait for the next epoch"
+        );
+        Ok(())
+    }
+
     fn execute(&self, state: &mut State, context: &Context) -> Result<(), Stop> {
         let (epochs, chain) = (state.require(&keys::epochs())?, state.require(&keys::chain())?);
         let statement = epochs.require_frozen(self.epoch)?.statement(&chain).map_err(refused)?;
@@ -121,6 +136,16 @@ impl Action for AddPiece {
 
 impl Action for AddShard {
     operators_duty!();
+
+    fn check_stateless(&self) -> Result<(), Rejection> {
+        let bytes = self.shard.proof.as_bytes().len();
+        ensure!(
+            bytes >= MIN_SHARD_BYTES,
+            Malformed,
+            "no shard's proof is as short as {bytes} bytes"
+        );
+        Ok(())
+    }
 
     fn claim(&self, state: &State, context: &Context) -> Result<Option<Claim<'_>>, Stop> {
         let Attempt { staging, fingerprint, .. } = Attempt::load(state, context.signer, self.salt)?;

@@ -6,7 +6,7 @@ use cycles_seal::Salt;
 use serde::{Deserialize, Serialize};
 
 use super::notices::Frontier;
-use crate::error::Stop;
+use crate::error::{Stop, ensure};
 use crate::history::Fact;
 use crate::keys::Key;
 use crate::sealed::page::Run;
@@ -33,6 +33,8 @@ struct Roster {
     count: u64,
     /// Who has one now.
     operators: Vec<AccountId>,
+    /// The operator of each attempt at the frozen epoch that has put a piece in the history.
+    published: Vec<AccountId>,
 }
 
 pub(super) fn key(operator: AccountId) -> Key<Attempt> {
@@ -56,6 +58,12 @@ pub(crate) fn progress(state: &State, operator: AccountId) -> Result<Option<Prog
     }))
 }
 
+/// How many of an operator's attempts at the frozen epoch have put a piece in the history.
+pub(super) fn published(state: &State, operator: AccountId) -> Result<u32, Fault> {
+    let roster = state.get(&roster_key())?.unwrap_or_default();
+    Ok(roster.published.iter().filter(|&&other| other == operator).count() as u32)
+}
+
 fn discard(state: &mut State, operator: AccountId) -> Result<(), Fault> {
     let Some(attempt) = state.get(&key(operator))? else { return Ok(()) };
     state.delete(&key(operator));
@@ -65,6 +73,7 @@ fn discard(state: &mut State, operator: AccountId) -> Result<(), Fault> {
 pub(super) fn discard_all(state: &mut State) -> Result<(), Fault> {
     let mut roster = state.get(&roster_key())?.unwrap_or_default();
     roster.operators.drain(..).try_for_each(|operator| discard(state, operator))?;
+    roster.published.clear();
     state.put(&roster_key(), &roster);
     Ok(())
 }
@@ -114,7 +123,14 @@ impl Attempt {
         state: &mut State,
         piece: &Piece<'static>,
     ) -> Result<(), Stop> {
+        let is_proven = self.staging.awaited_shards().next().is_none();
+        ensure!(is_proven, BadResult, "the pieces come after all the shards");
         self.staging.add_piece(piece).map_err(refused)?;
+        if self.entries.is_empty() {
+            let mut roster = state.require(&roster_key())?;
+            roster.published.push(self.operator);
+            state.put(&roster_key(), &roster);
+        }
         match piece {
             Piece::Dormant(dormant) => {
                 self.dormant.add_commitments(state, dormant.iter().copied())?

@@ -1,6 +1,6 @@
 //! The messages of the enclave's operators and of the closer.
 //!
-//! A result is a [`Begin`], its shards in any order and its pieces in theirs, and a [`Finish`].
+//! A result is a [`Begin`], its shards in any order, then its pieces in theirs, and a [`Finish`].
 
 use cycles_proof::{Manifest, Piece, ShardProof};
 use cycles_seal::{EnclavePublicKey, Salt};

@@ -1,6 +1,7 @@
 //! The parameters and the roles, and the validators' vote that changes them.
 
 pub(crate) mod action;
+pub(crate) mod duty;
 pub(crate) mod message;
 pub(crate) mod parameters;
 

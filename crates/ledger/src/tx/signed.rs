@@ -49,6 +49,16 @@ impl Signed {
         let signer = signer(info, signature, &raw, chain)?;
 
         let body: TxBody = proto::read(raw.body_bytes.clone())?;
+        let messages = messages(&body)?;
+        if messages.iter().all(|message| message.action().is_duty()) {
+            let bare = TxBody { messages: messages.iter().map(Message::pack).collect(), ..body };
+            let is_bare = raw.body_bytes.len() <= bare.encoded_len();
+            ensure!(
+                is_bare,
+                Malformed,
+                "a transaction that is free carries nothing that is not read"
+            );
+        }
         Ok(Self {
             hash: tx_hash(bytes),
             signer,
@@ -57,7 +67,7 @@ impl Signed {
             fee: fee(auth.fee.unwrap_or_default())?,
             timeout_height: body.timeout_height,
             body_bytes: raw.body_bytes.len(),
-            messages: messages(&body)?,
+            messages,
         })
     }
 }

@@ -32,21 +32,25 @@ fn frozen_price(net: &mut Testnet) -> Option<Price> {
 
 fn with_oracles() -> Testnet {
     Testnet::with(|genesis| {
-        genesis.assets.push(atom(&["x", "y", "z"]));
+        genesis.assets.push(atom(&["w", "x", "y", "z"]));
         genesis.parameters.deadline_seconds = 1;
     })
 }
 
 #[test]
-fn a_price_is_the_lower_median_of_a_fresh_majority() {
+fn a_price_is_the_lower_median_of_more_than_two_thirds() {
     let mut net = with_oracles();
-    post(&mut net, "x", "9000", START).unwrap();
-    assert_eq!(frozen_price(&mut net), None);
-    post(&mut net, "y", "4.10", START).unwrap();
-    assert_eq!(frozen_price(&mut net), Some(price("4.1")));
-    post(&mut net, "z", "4.25", START + 2).unwrap();
+    for (oracle, text, time, expected) in [
+        ("w", "0.01", START, None),
+        ("x", "4.30", START, None),
+        ("y", "4.10", START + 2, Some(price("4.1"))),
+        ("z", "4.25", START + 2, Some(price("4.1"))),
+    ] {
+        post(&mut net, oracle, text, time).unwrap();
+        assert_eq!(frozen_price(&mut net), expected);
+    }
     net.time = START + MAX_AGE;
-    assert_eq!(frozen_price(&mut net), Some(price("4.25")));
+    assert_eq!(frozen_price(&mut net), Some(price("4.1")));
     assert_eq!(frozen_price(&mut net), None);
 
     vote(&mut net, "admin", &Decision::Asset(atom(&["z"]))).unwrap();

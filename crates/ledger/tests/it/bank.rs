@@ -110,3 +110,15 @@ fn a_transaction_times_out_after_its_last_height() {
     net.wait(1);
     assert_eq!(net.deliver(tx), Err(Code::TimedOut));
 }
+
+#[test]
+fn duties_are_rationed_in_each_block() {
+    let mut net = Testnet::without_enclave(with_fees);
+    let sign = |(count, sequence)| {
+        Transaction::new(vec![Close { epoch: 0 }.into(); count], sequence)
+            .sign(CHAIN, &key("admin"))
+    };
+    let txs: Vec<_> = [16; 8].into_iter().chain([1]).zip(0..).map(sign).collect();
+    assert_eq!(net.verdicts(&txs)[7..], [Ok(()), Err(Code::TooSoon)]);
+    assert_eq!(net.deliver(txs[8].clone()), Ok(()));
+}

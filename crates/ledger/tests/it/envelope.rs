@@ -80,6 +80,8 @@ fn each_fault_of_form_has_its_code() {
         ("a fraction", signed(&send_body("0.5"), 1, &[]), Code::Malformed),
         ("40 digits", signed(&send_body(&"9".repeat(40)), 1, &[]), Code::Malformed),
         ("a later format", own(field(1, [2, 0])), Code::Unsupported),
+        ("a duty of a stranger's", own(field(1, [1, 0])), Code::Unauthorized),
+        ("a padded duty", own([field(1, [1, 0]), field(9, "x")].concat()), Code::Malformed),
         ("trailing bytes", own(field(1, [1, 0, 0])), Code::Malformed),
         ("a needless proof", own([field(1, [1, 0]), field(2, "x")].concat()), Code::Malformed),
     ] {

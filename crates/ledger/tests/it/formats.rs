@@ -19,7 +19,7 @@ fn the_same_blocks_always_give_this_state() {
     net.freeze();
     assert_eq!(
         hex::encode(net.store.hash()),
-        "84ced65f4912f209ad59184595ac59592bd794c6202b30adbee1a73c391513c0"
+        "d62343944d5a028466b7411ac6695a2f779efc128e4d71696b3a517ce2cefd8c"
     );
 }
 

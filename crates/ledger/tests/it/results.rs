@@ -7,7 +7,7 @@ use cycles_ledger::{
     AddPiece, AddShard, Begin, Code, Decision, Finish, Ledger, MemoryStore, Message, NoticeTree,
     Standing,
 };
-use cycles_proof::{Piece, Proven, ShardSize};
+use cycles_proof::{Piece, Proof, Proven, ShardProof, ShardSize};
 use cycles_seal::{Draft, Record, Terms};
 
 use crate::assets::ascertain;
@@ -69,9 +69,9 @@ fn a_result_spans_blocks_and_restarts_and_takes_effect_only_at_its_end() {
     for (part, pieces, awaited) in [
         (begin, 0, &[0, 1][..]),
         (second, 0, &[0]),
-        (notices, 1, &[0]),
-        (live, 2, &[0]),
-        (first, 2, &[]),
+        (first, 0, &[]),
+        (notices, 1, &[]),
+        (live, 2, &[]),
     ] {
         assert!(net.send("admin", finish.clone()).is_err());
         net.ledger = Ledger::new();
@@ -119,13 +119,14 @@ fn parts_that_do_not_fit_are_refused_and_do_no_harm() {
 
     let mut renumbered = ours.shards[0].clone();
     renumbered.index = 1;
+    let hollow = ShardProof { proof: Proof::from_bytes(vec![1]), ..renumbered.clone() };
     let short = Piece::Notices(ours.outputs.notices[1..].into());
     for (operator, part, code) in [
         ("admin", first, Code::BadResult),
         ("admin", AddShard { salt, shard: renumbered }.into(), Code::BadResult),
         ("admin", AddShard { salt, shard: other.shards[1].clone() }.into(), Code::BadResult),
-        ("admin", AddPiece::new(salt, short).into(), Code::BadResult),
-        ("admin", live.clone(), Code::BadResult),
+        ("admin", AddShard { salt, shard: hollow }.into(), Code::Malformed),
+        ("admin", notices.clone(), Code::BadResult),
         ("admin", finish.clone(), Code::BadResult),
         ("admin", Finish { salt: other.manifest.salt() }.into(), Code::NotFound),
         ("admin", Begin { epoch: 1, manifest: other.manifest.clone() }.into(), Code::WrongEpoch),
@@ -133,8 +134,12 @@ fn parts_that_do_not_fit_are_refused_and_do_no_harm() {
     ] {
         assert_eq!(net.send(operator, part), Err(code));
     }
+    net.send("admin", second).unwrap();
+    for part in [AddPiece::new(salt, short).into(), live.clone()] {
+        assert_eq!(net.send("admin", part), Err(Code::BadResult));
+    }
     assert_unsettled(&net);
-    send_all(&mut net, "admin", &[second, notices, live, finish]);
+    send_all(&mut net, "admin", &[notices, live, finish]);
     assert_settled_by(&net, 0);
 }
 
@@ -174,4 +179,18 @@ fn a_result_that_is_late_or_whose_operator_is_dismissed_leaves_nothing() {
     assert_eq!(net.send("admin", parts(0)[5].clone()), Err(Code::NotFound));
     assert_eq!(standing(&net, &SCENE.hers[0]), Some(Standing::Live));
     assert_eq!((net.status().open_records, net.pages()), (122, 1));
+}
+
+#[test]
+fn an_operator_puts_only_four_attempts_of_an_epoch_in_the_history() {
+    let mut net = frozen();
+    send_all(&mut net, "admin", &parts(0)[..3]);
+    for _ in 0..4 {
+        send_all(&mut net, "admin", &parts(0)[..4]);
+    }
+    assert_eq!(net.send("admin", parts(0)[0].clone()), Err(Code::AboveLimit));
+    send_all(&mut net, "backup", &parts(1)[..1]);
+    send_all(&mut net, "admin", &parts(0)[4..]);
+    assert_settled_by(&net, 0);
+    net.clear();
 }
