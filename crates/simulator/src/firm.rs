@@ -269,6 +269,13 @@ impl Firm {
         let name = &self.name;
         match outcome {
             Ok(()) => log.note("a wallet's call succeeded", format_args!("{name} {what}")),
+            // What the lost wallet had sent may have taken a restored one's sequence.
+            Err(error @ Error::Unknown(_)) if self.journal_start > 0 => {
+                log.note(
+                    "a restored wallet was left in doubt",
+                    format_args!("{name} {what}: {error}"),
+                );
+            }
             Err(error) if is_foreseen(&error) => {
                 log.note("a wallet's call failed", format_args!("{name} {what}: {error}"));
             }
