@@ -25,7 +25,7 @@ Examples:
   cycles wallet cancel --invoice R-2027-014")]
 pub(super) struct Cancel {
     /// The items' numbers in `cycles wallet list`
-    #[arg(value_name = "ITEM", required_unless_present = "invoice")]
+    #[arg(value_name = "ITEM", required_unless_present = "invoice", value_parser = item_number)]
     items: Vec<u32>,
     /// An invoice's own number; may be repeated
     #[arg(long, value_name = "NUMBER", conflicts_with = "asset")]
@@ -161,32 +161,39 @@ fn report(verb: &str, ids: &[ItemId], otherwise: &str) -> Report {
     Report::new(text, json!({"sent": !ids.is_empty(), "items": ids}))
 }
 
-/// Says what clearings had settled of each debt, lest that be paid again some other way.
+/// Names each debt, with what was left of it to pay, lest a set-off be paid again some other way.
 fn with_set_offs(
     mut report: Report,
     session: &Session,
     target: &Target,
     ids: &[ItemId],
 ) -> anyhow::Result<Report> {
+    super::status::remind(session);
     let mut debts = Vec::new();
     for item in ids.iter().filter_map(|&id| target.books.item(id)).filter(|item| item.is_debt()) {
-        let (number, money) = (session.wallet.label(item), |steps| session.network.money(steps));
+        let (head, money) = (item.head(), |steps| session.network.money(steps));
+        let other = if head.owner == target.books.party() { head.other } else { head.owner };
+        let (number, party) = (session.wallet.label(item), session.name(other));
+        // On a retry, the books have the cancellation already.
+        let left = item.reductions.iter().map(|it| it.after).rfind(|&after| after > 0);
+        let left = money(left.unwrap_or(item.original))?;
         let (amount, set_off) = (money(item.original)?, money(item.cleared())?);
-        let rest = money(item.original - item.cleared())?;
-        let [whole, settled, unsettled] = [amount, set_off, rest].map(|it| session.money(it));
-        report.text += &match set_off.is_zero() {
-            true => format!("\n{number}: nothing of its {whole} was set off."),
-            false => format!(
-                "\n{number}: {settled} of its {whole} was set off already, and only {unsettled} was not."
-            ),
-        };
+        let [whole, settled, rest] = [amount, set_off, left].map(|it| session.money(it));
+        report.text += &format!(
+            "\n{number}, with {party}: of its {whole}, {settled} had been set off and {rest} was left."
+        );
         debts.push(json!({
-            "item": item.id, "number": number, "amount": amount.to_string(),
-            "set_off": set_off.to_string(), "not_set_off": rest.to_string(),
+            "item": item.id, "number": number, "party": party, "amount": amount.to_string(),
+            "set_off": set_off.to_string(), "was_left": left.to_string(),
         }));
     }
     report.json["debts"] = debts.into();
     Ok(report)
+}
+
+/// A bookkeeper may well give an invoice's number here.
+fn item_number(text: &str) -> Result<u32, &'static str> {
+    text.parse().or(Err("give an item's number in `cycles wallet list`, or use --invoice"))
 }
 
 fn distinct(numbers: impl IntoIterator<Item = u32>) -> Vec<ItemId> {

@@ -35,6 +35,7 @@ enum Command {
         #[command(flatten)]
         names: Names,
         /// Its address, which starts with cyc1. A known firm keeps its own if none is given
+        #[arg(value_parser = address)]
         address: Option<Address>,
         /// Give a known firm a new address. Confirm it with them first, as you would a bank account
         #[arg(long, requires = "address")]
@@ -55,6 +56,15 @@ enum Command {
         #[arg(value_hint = clap::ValueHint::FilePath)]
         file: PathBuf,
     },
+}
+
+fn address(text: &str) -> Result<Address, String> {
+    if text.parse::<cycles_ledger::AccountId>().is_ok() {
+        return Err(
+            "that is their public account. Ask for their address, which starts with cyc1".into()
+        );
+    }
+    text.parse::<Address>().map_err(|error| error.to_string())
 }
 
 /// What a firm is called.

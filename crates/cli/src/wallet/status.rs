@@ -64,7 +64,7 @@ impl Clearings {
     }
 }
 
-fn remind(session: &Session) {
+pub(super) fn remind(session: &Session) {
     let books = session.wallet.books();
     let count = lapsing(session, books).len();
     if count > 0 {

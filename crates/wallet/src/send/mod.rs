@@ -12,7 +12,7 @@ mod offers;
 
 use std::collections::BTreeMap;
 
-use cycles_client::{Executed, Node, TxHash, ask, deliver};
+use cycles_client::{Executed, Node, Rejection, TxHash, ask, deliver};
 use cycles_ledger::query::{GetAccount, GetStatus};
 use cycles_ledger::{Code, Message, Status, Submit, Transaction, TxBinding};
 use cycles_proof::prove_batch;
@@ -196,13 +196,19 @@ impl Wallet {
         }
         // Whatever a node says of the bytes now, they may be in a block that it has no record of.
         let has_passed = ask(node, &GetAccount(self.account()))?.sequence > attempt.sequence;
-        // A fresh one was watched from the start, and one with no id is safe to make again.
-        let is_in_doubt = has_passed && !is_fresh && attempt.request.is_some();
+        // One with no id is safe to make again.
+        let is_in_doubt = has_passed && attempt.request.is_some();
         Ok(match (node.transaction(&attempt.transaction)?, cause) {
             (Some(Executed { height, outcome }), _) => {
                 outcome.map(|()| height).map_err(|why| Refused(why).into())
             }
             (None, refusal @ Refused(_)) if !is_in_doubt => Err(refusal.into()),
+            // Watched from the start, it has most likely lost to another copy of the wallet.
+            (None, Refused(why)) if is_fresh => {
+                let words = "its sequence is used, perhaps by this very transaction. Check the \
+                             books before you send it under a new id";
+                Err(Refused(Rejection::new(why.code, words)).into())
+            }
             (None, _) if has_passed => Err(Error::Unknown(attempt.transaction)),
             (None, pending) => return Err(pending),
         })
@@ -243,6 +249,7 @@ impl Wallet {
         let Some(trust) = self.trust() else { return Ok(status) };
         let is_known = self.network.as_ref().is_some_and(|Network { status: known, .. }| {
             (&known.chain, &known.parameters) == (&status.chain, &status.parameters)
+                && status.height <= known.height.saturating_add(VALID_BLOCKS)
                 && (known.epochs.enclave, known.epochs.open)
                     == (status.epochs.enclave, status.epochs.open)
         });
