@@ -286,6 +286,19 @@ fn a_refusal_leaves_nothing_behind() {
 }
 
 #[test]
+fn force_replaces_a_rehearsals_chain_and_no_other() {
+    let desk = Desk::new("id,debtor,creditor,amount\n", "");
+    desk.rehearse("");
+    desk.rehearse("--force --threads 1");
+    let genesis = desk.path("out/chain/config/genesis.json");
+    let text = fs::read_to_string(&genesis).unwrap();
+    fs::write(&genesis, text.replace("\"rehearsal\"", "\"club-1\"")).unwrap();
+    desk.refuse("--force", "is not from a rehearsal");
+    fs::remove_file(&genesis).unwrap();
+    desk.refuse("--force", "is not from a rehearsal");
+}
+
+#[test]
 fn an_interrupted_rehearsal_leaves_nothing_behind() {
     let ring = (0..300).map(|firm| format!("{firm},Firm {firm},Firm {},5\n", (firm + 1) % 300));
     let desk = Desk::new(&format!("id,debtor,creditor,amount\n{}", ring.collect::<String>()), "");

@@ -4,7 +4,8 @@ mod network;
 mod reading;
 mod script;
 
-use std::path::PathBuf;
+use std::fs;
+use std::path::{Path, PathBuf};
 use std::time::Instant;
 
 use anyhow::{Context, Result, ensure};
@@ -40,6 +41,9 @@ pub(crate) struct Rehearse {
     /// Print the figures as one JSON object
     #[arg(long)]
     json: bool,
+    /// How many threads to use [default: one a core]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
+    threads: Option<u16>,
     #[command(flatten)]
     debts: Debts,
     #[command(flatten)]
@@ -56,8 +60,12 @@ impl Rehearse {
     }
 
     fn rehearse(self) -> Result<()> {
+        if let Some(threads) = self.threads {
+            rayon::ThreadPoolBuilder::new().num_threads(threads.into()).build_global()?;
+        }
         let is_ours = |name: &str| name == CHAIN || Round::is_result_file(name);
         Staging::check(&self.out, self.force, is_ours)?;
+        spare_other_chain(&self.out)?;
         let (draft, read) = setup::read(&self.debts, &self.policy, &self.input)?;
         let start = Instant::now();
         let epoch = self.policy.close(draft)?;
@@ -101,6 +109,19 @@ impl Rehearse {
             out.join(CHAIN).display()
         ))
     }
+}
+
+/// `--force` removes the chain's folder, which must then be a rehearsal's: a node's has its keys.
+fn spare_other_chain(out: &Path) -> Result<()> {
+    let folder = out.join(CHAIN);
+    let genesis = fs::read(folder.join("config/genesis.json")).unwrap_or_default();
+    let genesis: serde_json::Value = serde_json::from_slice(&genesis).unwrap_or_default();
+    ensure!(
+        folder.symlink_metadata().is_err() || genesis["chain_id"] == network::CHAIN_ID,
+        "{} is not from a rehearsal, and would be lost.\nChoose another folder, or move that one.",
+        folder.display()
+    );
+    Ok(())
 }
 
 /// The round with the wallets' flow. The epoch's proof does not show that a flow is the best, so

@@ -26,7 +26,7 @@ use rayon::prelude::*;
 use super::reading::Notices;
 use super::script::{self, Part};
 
-const CHAIN_ID: &str = "rehearsal";
+pub(super) const CHAIN_ID: &str = "rehearsal";
 /// Long, since it only passes when something is wrong or the machine is very busy.
 const PATIENCE: Duration = Duration::from_secs(600);
 const POLL: Duration = Duration::from_millis(10);
