@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 use std::sync::atomic::AtomicBool;
 
-use clap::Parser;
+use clap::{Parser, ValueEnum};
 use cycles_client::Http;
 use cycles_enclave::{Enclave, Error, ShardSize, create_operator_key, read_operator_key};
 
@@ -46,9 +46,15 @@ struct Args {
     /// of memory
     #[arg(long, value_name = "N", default_value = "16384", value_parser = shard_size)]
     shard_rows: ShardSize,
-    /// Write the log as one JSON object a line
-    #[arg(long)]
-    log_json: bool,
+    /// Lines for people, or one JSON object a line
+    #[arg(long, value_name = "FORMAT", default_value = "text")]
+    log_format: Format,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Format {
+    Text,
+    Json,
 }
 
 fn shard_size(text: &str) -> Result<ShardSize, &'static str> {
@@ -73,10 +79,9 @@ fn run(args: Args) -> Result<(), Error> {
         .with_ansi(false)
         .with_target(false)
         .log_internal_errors(false);
-    if args.log_json {
-        log.json().flatten_event(true).init()
-    } else {
-        log.init()
+    match args.log_format {
+        Format::Text => log.init(),
+        Format::Json => log.json().flatten_event(true).init(),
     }
     // A panic's message can hold the values that it was about.
     std::panic::set_hook(Box::new(|panic| {

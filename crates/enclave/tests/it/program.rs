@@ -22,10 +22,11 @@ fn program(folder: &Path) -> Command {
 struct Running(Child);
 
 impl Running {
-    fn start(folder: &Path, url: &str) -> Self {
+    fn start(folder: &Path, url: &str, format: &str) -> Self {
         let log = File::options().create(true).append(true).open(folder.join("log")).unwrap();
         let mut command = program(folder);
-        command.args(["--node", url, "--shard-rows", "128"]).stdout(log.try_clone().unwrap());
+        command.args(["--node", url, "--shard-rows", "128", "--log-format", format]);
+        command.stdout(log.try_clone().unwrap());
         Self(command.stderr(log).spawn().unwrap())
     }
 
@@ -58,7 +59,7 @@ fn it_outlasts_a_node_that_is_away_and_its_own_death_and_tells_nothing() {
     let embedded = Embedded::start(&folder.join("node"), CHAIN, &genesis, options).unwrap();
     let (url, node) = (embedded.url(), Http::new(&embedded.url()).unwrap());
 
-    let mut enclave = Running::start(folder, &url);
+    let mut enclave = Running::start(folder, &url, "text");
     enclave.until("its key", || ask(&node, &GetStatus).unwrap().epochs.enclave.is_some());
     let invoice = |number| debt("Bo", 48_151_623, None).with_reference(&format!("INV-{number}"));
     let records = declare(&node, "Ana", &(0..150).map(invoice).collect::<Vec<_>>());
@@ -80,7 +81,7 @@ fn it_outlasts_a_node_that_is_away_and_its_own_death_and_tells_nothing() {
     freeze(&node);
     enclave.until("a shard", || log().contains("proved shard 1 of"));
     drop(enclave);
-    let mut enclave = Running::start(folder, &url);
+    let mut enclave = Running::start(folder, &url, "json");
     enclave
         .until("the settlement", || ask(&node, &GetStatus).unwrap().epochs.last_settled == Some(0));
     assert_eq!(set_offs(&node, 0, &records).iter().sum::<u128>(), 31_415_926);
@@ -93,6 +94,7 @@ fn it_outlasts_a_node_that_is_away_and_its_own_death_and_tells_nothing() {
     assert_eq!(key.decode(signed.value).unwrap().epoch, 0);
 
     enclave.until("its second warning", || log().matches("RUNS UNPROTECTED").count() == 2);
+    assert_eq!(log().matches(r#""message":"THIS ENCLAVE RUNS UNPROTECTED"#).count(), 1);
     let [ana, bo] = ["Ana", "Bo"].map(|firm| address(firm).to_string());
     for secret in ["INV-", "48151623", "31415926", "481516.23", "314159.26", &ana, &bo] {
         assert!(!log().contains(secret), "{secret} is in {}", log());
