@@ -15,7 +15,7 @@ use std::sync::Arc;
 use anyhow::{Result, ensure};
 use serde::{Deserialize, Serialize};
 
-pub use self::config::{Checkpoint, Ports, write_follower, write_validators};
+pub use self::config::{Checkpoint, Ports, SNAPSHOT_INTERVAL, write_follower, write_validators};
 use crate::application::Application;
 use crate::home::Home;
 use crate::metrics::STALL;

@@ -14,8 +14,8 @@ use crate::home::{
 use crate::keys::Key;
 use crate::{Error, files};
 
-/// About three hours of blocks.
-const SNAPSHOT_INTERVAL: u64 = 10_000;
+/// The blocks between two snapshots, unless a node is set otherwise: about three hours.
+pub const SNAPSHOT_INTERVAL: u64 = 10_000;
 
 /// Where a node listens. All but its peers reach it on loopback.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -72,6 +72,22 @@ fn a_refused_command_says_why_and_leaves_nothing() {
 }
 
 #[test]
+fn joining_a_young_chain_by_snapshot_warns_of_the_wait() {
+    let folder = TempDir::new().unwrap();
+    let (node, _) = start(&folder.path().join("young"), quiet());
+    let said = |flags: &str| {
+        let peer = "ab".repeat(20);
+        let join = format!("join --genesis young/config/genesis.json --peers {peer}@127.0.0.1:1");
+        let output = cyclesd(folder.path(), &format!("{join} {flags}")).output().unwrap();
+        assert!(output.status.success(), "{output:?}");
+        String::from_utf8(output.stderr).unwrap()
+    };
+    let warning = said(&format!("--home waiting --snapshot-from {}", node.url()));
+    assert!(warning.contains("first snapshot is at block 10000"), "{warning}");
+    assert_eq!(said("--home replaying"), "");
+}
+
+#[test]
 fn closing_an_epoch_with_no_enclave_reports_its_lapse() {
     let folder = TempDir::new().unwrap();
     let admin = cycles_enclave::create_operator_key(&folder.path().join("admin.key")).unwrap();

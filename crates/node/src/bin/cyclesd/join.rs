@@ -6,7 +6,8 @@ use std::path::PathBuf;
 use anyhow::{Context, Result};
 use clap::Args;
 use cycles_client::{Http, Node, Trust};
-use cycles_node::network::{self, Checkpoint};
+use cycles_console::terminal;
+use cycles_node::network::{self, Checkpoint, SNAPSHOT_INTERVAL};
 use serde_json::json;
 
 use crate::ports::{self, url};
@@ -65,6 +66,12 @@ impl Join {
                 checkpoint.as_ref(),
             )?)
         })?;
+        if let Some(height) = checkpoint.map(|it| it.height).filter(|&it| it < SNAPSHOT_INTERVAL) {
+            terminal::warn(format_args!(
+                "the chain is at block {height}, and by default its first snapshot is at block {SNAPSHOT_INTERVAL}. \
+                 The node waits until a peer has one. To start at once, join without --snapshot-from."
+            ));
+        }
         let (home, rpc) = (self.home.display().to_string(), url(ports.rpc));
         if self.json {
             return crate::say(json!({"home": home, "rpc": rpc, "monitor": url(ports.monitor)}));
