@@ -177,5 +177,8 @@ fn offer(session: &Session, item: &Item) -> anyhow::Result<([String; 4], Value)>
         "rank": head.preference(), "state": state(item).0, "last_clearing": head.expiry,
     });
     let words = describe(session, terms)? + if item.is_payment() { ", for a payment" } else { "" };
-    Ok(([item.id.to_string(), head.preference().to_string(), words, state(item).1.into()], json))
+    // The sealed set keeps such a record until it expires, unlike a line or a tender that is spent.
+    let is_spent = item.is_held() && matches!(terms, Terms::Draw { limit: Some(Amount::ZERO), .. });
+    let state = if is_spent { "used up" } else { state(item).1 };
+    Ok(([item.id.to_string(), head.preference().to_string(), words, state.into()], json))
 }

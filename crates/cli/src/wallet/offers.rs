@@ -264,6 +264,12 @@ impl Lend {
         if session.network.token_at(borrower).is_some() {
             bail!("an asset cannot borrow.\nName a firm.");
         }
+        let today = Date::from_unix_days((session.network.status.time / 86_400) as i64);
+        if let Some(due) = self.due.filter(|&due| Some(due) < today) {
+            terminal::warn(format_args!(
+                "{due} has passed, so a loan would be overdue at once. If that is a slip, cancel this offer."
+            ));
+        }
         let terms = Terms::Credit { borrower, limit, rate: self.rate, due: self.due };
         let Some(asset) = &self.issue else { return self.offer.send(&mut session, terms) };
 

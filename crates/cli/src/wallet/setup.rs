@@ -4,7 +4,7 @@ use std::io::{IsTerminal, Read};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, bail};
-use cycles_client::{Http, Trust};
+use cycles_client::{Http, Node, Trust};
 use cycles_seal::Phrase;
 use cycles_wallet::{Connection, Contacts, Error, Wallet};
 use serde_json::json;
@@ -170,6 +170,14 @@ impl Connect {
     pub(super) fn run(self, common: &Common) -> anyhow::Result<Report> {
         let (mut wallet, node) = (common.open()?, Http::new(&self.url)?);
         let known = self.genesis.as_deref().map(trust_in).transpose()?;
+        if let Some(Trust { chain: wanted, .. }) = &known {
+            let found = node.status()?.chain;
+            if found != *wanted {
+                bail!(
+                    "the genesis file is of the network {wanted:?}, but that node follows {found:?}.\nCheck the file and the node's address."
+                );
+            }
+        }
         let known = known.or_else(|| Some(wallet.connection()?.trust));
         let trust = known.clone().map_or_else(|| Trust::on_first_use(&node), Ok)?;
         let (chain, validators) = (trust.chain.clone(), fingerprint(&trust));
