@@ -19,7 +19,7 @@ def programs() -> Path:
     """The folder with `cycles` and `cyclesd`: that of $CYCLES, or else this checkout's."""
     if "CYCLES" in os.environ:
         return Path(shutil.which(os.environ["CYCLES"]) or os.environ["CYCLES"]).absolute().parent
-    build = "cargo build --quiet --bins --message-format=json-render-diagnostics".split()
+    build = ["cargo", "build", "--quiet", "--bins", "--message-format=json-render-diagnostics"]
     messages = map(json.loads, subprocess.check_output(build, cwd=ROOT).splitlines())
     return Path(next(message["executable"] for message in messages if message.get("executable"))).parent
 
@@ -42,7 +42,7 @@ def check(claim: str, found: object, expected: object) -> None:
 
 
 def run(command: str, status: int = 0, stdin: str = "", shown: bool = True) -> subprocess.CompletedProcess[str]:
-    done = subprocess.run(shlex.split(command), input=stdin, capture_output=True, text=True, timeout=600)
+    done = subprocess.run(shlex.split(command), input=stdin, capture_output=True, text=True, timeout=600, check=False)
     if shown or done.returncode != status:
         print(f"\n$ {command}\n{done.stderr}{done.stdout}", end="", flush=True)
     if done.returncode != status:
