@@ -1,0 +1,1 @@
+//! What a contract and the ledger say to each other.

@@ -1,0 +1,1 @@
+//! Intel DCAP quotes: asking the kernel for one, and verifying one.

@@ -1,0 +1,1 @@
+//! A firm's treasury pages, and the JSON API behind them.

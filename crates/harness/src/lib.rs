@@ -1,0 +1,1 @@
+//! A chain in memory, for testing credit protocols.

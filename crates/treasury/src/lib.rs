@@ -1,0 +1,1 @@
+//! A wallet joined to a firm's files and papers.

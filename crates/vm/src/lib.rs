@@ -1,0 +1,1 @@
+//! Runs CosmWasm contracts on wasmi, within limits of fuel and memory.
