@@ -1,0 +1,122 @@
+//! The interface by which a wallet handles any facility.
+//!
+//! A facility's own execute and query enums each have a variant `Facility`, which holds a [`Msg`]
+//! or a [`Query`]. A wallet sends those inside [`Standard`].
+
+use serde::{Deserialize, Serialize};
+
+use crate::Units;
+
+/// `{"facility": …}`.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Standard<T> {
+    /// A [`Msg`] or a [`Query`].
+    Facility(T),
+}
+
+/// What a user does. The sender has to be the account in the party's consent, but anyone may repay.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case", deny_unknown_fields)]
+#[non_exhaustive]
+pub enum Msg {
+    /// Opens a position, with any collateral as the funds. Sent again, it adds collateral.
+    Open {
+        /// The user.
+        party: String,
+    },
+    /// Sets how far clearing may draw on it.
+    Draw {
+        /// The user.
+        party: String,
+        /// The most steps to owe. `None` is all that the facility allows, and 0 pauses it.
+        limit: Option<u64>,
+    },
+    /// Pays debt with the funds. What is over goes back.
+    Repay {
+        /// The debtor.
+        party: String,
+    },
+    /// Ends a position that owes nothing, and returns its collateral.
+    Close {
+        /// The user.
+        party: String,
+    },
+}
+
+/// What a wallet asks.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case", deny_unknown_fields)]
+#[non_exhaustive]
+pub enum Query {
+    /// Gives the [`Terms`].
+    Terms {},
+    /// Gives an `Option` of a [`Position`].
+    Position {
+        /// The user.
+        party: String,
+    },
+}
+
+/// What a facility offers, in its own words. Only its code and the consent bind it.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Terms {
+    /// What it calls itself.
+    pub name: String,
+    /// Such as `overdraft`, `stablecoin`, `mutual-credit` or `trust-network`.
+    pub kind: String,
+    /// The rate on what is drawn.
+    pub rate: u32,
+    /// The asset that it lends or issues, and in which [`Msg::Repay`] pays.
+    pub denom: Option<String>,
+    /// What it lends against.
+    pub collateral: Option<Collateral>,
+    /// What a consent has to allow for it to work.
+    pub needs: Needs,
+}
+
+/// What a facility lends against. Shares are in parts of [`RATE_PARTS`](crate::RATE_PARTS).
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Collateral {
+    /// The asset.
+    pub denom: String,
+    /// The share of its value that can be drawn.
+    pub loan_to_value: u32,
+    /// The share of its value past which a debt can be liquidated.
+    pub liquidation: u32,
+}
+
+/// The kinds of standing intent that a facility posts for its users.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Needs {
+    /// Users draw on it.
+    pub borrow: bool,
+    /// Users lend to it.
+    pub lend: bool,
+    /// The assets that it tenders for users.
+    pub tender: Vec<String>,
+    /// The assets that it accepts for users.
+    pub accept: Vec<String>,
+}
+
+/// How one user stands with a facility. Amounts are steps.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Position {
+    /// The most that it may owe now.
+    pub limit: u64,
+    /// What the next epoch could draw.
+    pub available: u64,
+    /// What it has drawn and not repaid.
+    pub principal: u64,
+    /// The interest that it owes on that.
+    pub interest: u64,
+    /// What it is owed, as a member with a positive balance is.
+    pub credit: u64,
+    /// The base units of its collateral.
+    pub collateral: Units,
+    /// Whether anyone may liquidate it.
+    pub liquidatable: bool,
+}

@@ -1,0 +1,44 @@
+//! What a contract asks the ledger.
+
+use serde::{Deserialize, Serialize};
+
+/// A contract's custom query.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case", deny_unknown_fields)]
+#[non_exhaustive]
+pub enum Query {
+    /// Gives a [`Status`].
+    Status {},
+    /// Gives an `Option` of the [`Price`](crate::Price) that a freeze would use now.
+    Price {
+        /// The asset.
+        denom: String,
+    },
+    /// Gives an `Option` of a party's [`Consent`](crate::Consent) to this contract.
+    Consent {
+        /// The party.
+        party: String,
+    },
+    /// Gives the most steps that this contract could collect from a party now.
+    Debt {
+        /// The party.
+        party: String,
+    },
+    /// Gives the party that one of this contract's nodes is.
+    Party {
+        /// The node.
+        node: crate::Node,
+    },
+}
+
+/// Where the chain and the asking contract are.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Status {
+    /// The open epoch.
+    pub epoch: u32,
+    /// Whether the contract has had a turn whose last results it has not yet taken. Until then its
+    /// lines may have been drawn and its loans repaid without its knowing.
+    pub in_play: bool,
+    /// The decimal places of a step in the unit of account.
+    pub step_decimals: u8,
+}
