@@ -29,7 +29,7 @@ use cycles_seal::{Address, Commitment, Head};
 
 pub use job::{Job, ShardProof};
 pub use manifest::{Manifest, Piece};
-pub use open::Opened;
+pub use open::{Opened, Solved};
 pub use plan::{Plan, Proven};
 pub use shape::ShardSize;
 pub use staging::{CheckedShard, Staging};

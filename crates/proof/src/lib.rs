@@ -55,7 +55,7 @@ mod wire;
 pub use client::{Binding, prove_batch, prove_change, verify_batch, verify_change};
 pub use epoch::{
     CheckedShard, Epoch, Job, Listing, Manifest, Opened, Piece, Plan, Proven, ShardProof,
-    ShardSize, Staging,
+    ShardSize, Solved, Staging,
 };
 pub use error::{ProveError, Refusal};
 pub use stark::Proof;

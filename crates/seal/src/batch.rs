@@ -66,13 +66,18 @@ impl Draft {
         Ok((Head { rank: self.rank.into(), reference: self.reference, ..head }, amount))
     }
 
-    /// What the tag is a keyed hash of. Only an invoice's repeats.
+    /// What the tag is a keyed hash of. Only an invoice's repeats, and a revised offer's.
     fn nonce(&self, chain: &str) -> Digest {
         match self.terms {
             Terms::Obligation { creditor, .. } if self.reference != Reference::NONE => {
                 let (creditor, invoice) = (creditor.0.to_bytes(), self.reference.0.to_bytes());
                 let parts = [chain.as_bytes(), &creditor, &invoice, &self.revision.to_le_bytes()];
                 Digest::derive("cycles 1 invoice", &parts)
+            }
+            _ if self.revision > 0 => {
+                let parts =
+                    [chain.as_bytes(), &self.reference.0.to_bytes(), &self.revision.to_le_bytes()];
+                Digest::derive("cycles 1 offer", &parts)
             }
             _ => Digest::random(),
         }

@@ -4,7 +4,7 @@ mod bytes;
 mod elements;
 mod sponge;
 
-pub(crate) use bytes::Bytes;
+pub(crate) use bytes::{Bytes, Parse};
 pub use elements::{Digest, Elements, Secret};
 pub use sponge::{Block, Domain, RATE, Sponge, WIDTH, concat};
 

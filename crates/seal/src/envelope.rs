@@ -4,26 +4,17 @@
 //! opening is encrypted with XChaCha20-Poly1305, under a nonce taken from its commitment, so that
 //! any one opens without the others.
 
-use std::fmt;
-
 use chacha20poly1305::{AeadInOut, KeyInit, XChaCha20Poly1305};
-use hpke::aead::ExportOnlyAead;
-use hpke::kdf::HkdfSha256;
-use hpke::kem::X25519HkdfSha256;
-use hpke::{Deserializable, Kem, OpModeR, OpModeS, Serializable};
 use serde::{Deserialize, Serialize};
 use zeroize::Zeroizing;
 
 use crate::encoding::Bytes;
-use crate::keys::entropy;
-use crate::{Commitment, Head, Record, SealError};
+use crate::{Commitment, EnclavePublicKey, Head, Record, SealError};
 
-type Suite = X25519HkdfSha256;
-
-const INFO: &[u8] = b"cycles 1 envelope";
+pub(crate) const INFO: &[u8] = b"cycles 1 envelope";
 const PLAIN_BYTES: usize = 1 + Record::BYTES;
 /// No point is encapsulated as zeros, so they mark an envelope that is not encrypted.
-const IN_CLEAR: Bytes<32> = Bytes([0; 32]);
+pub(crate) const IN_CLEAR: Bytes<32> = Bytes([0; 32]);
 
 /// A [`Secrecy`] and a record, with an authentication tag.
 pub(crate) type Ciphertext = Bytes<{ PLAIN_BYTES + 16 }>;
@@ -56,8 +47,8 @@ impl Secrecy {
 /// A record's opening, for the enclave.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Envelope {
-    encapsulation: Bytes<32>,
-    body: Ciphertext,
+    pub(crate) encapsulation: Bytes<32>,
+    pub(crate) body: Ciphertext,
 }
 
 /// What the chain holds of a live record. All are of one size.
@@ -83,92 +74,6 @@ impl Live {
     }
 }
 
-/// The key that opens an epoch's envelopes.
-pub struct EnclaveKey {
-    seed: Zeroizing<[u8; 32]>,
-    private: <Suite as Kem>::PrivateKey,
-    public: EnclavePublicKey,
-}
-
-/// The key to which intents are sealed.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub struct EnclavePublicKey(pub [u8; 32]);
-
-impl EnclaveKey {
-    /// A new key, from the operating system's randomness.
-    pub fn generate() -> Self {
-        Self::from_seed(&entropy())
-    }
-
-    /// The key of a secret seed.
-    pub fn from_seed(seed: &[u8; 32]) -> Self {
-        let (private, public) = Suite::derive_keypair(seed);
-        let public = EnclavePublicKey(public.to_bytes().into());
-        Self { seed: Zeroizing::new(*seed), private, public }
-    }
-
-    /// Its seed, for a backup enclave.
-    pub fn expose(&self) -> &[u8; 32] {
-        &self.seed
-    }
-
-    /// Its public half.
-    pub const fn public(&self) -> EnclavePublicKey {
-        self.public
-    }
-
-    /// Opens envelopes, fastest when those that were sealed together come together.
-    pub const fn opener(&self) -> Opener<'_> {
-        Opener { key: self, recent: Vec::new() }
-    }
-
-    fn cipher(&self, encapsulation: &Bytes<32>) -> Option<XChaCha20Poly1305> {
-        let point = Deserializable::from_bytes(&encapsulation.0).ok()?;
-        let context = hpke::setup_receiver::<ExportOnlyAead, HkdfSha256, Suite>(
-            &OpModeR::Base,
-            &self.private,
-            &point,
-            INFO,
-        );
-        let mut key = Zeroizing::new([0; 32]);
-        context.ok()?.export(INFO, &mut *key).ok()?;
-        Some(cipher(&key))
-    }
-}
-
-impl fmt::Debug for EnclaveKey {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str("EnclaveKey(<secret>)")
-    }
-}
-
-/// Opens envelopes with an enclave's key.
-pub struct Opener<'key> {
-    key: &'key EnclaveKey,
-    recent: Vec<(Bytes<32>, Option<XChaCha20Poly1305>)>,
-}
-
-impl Opener<'_> {
-    /// Enough for the carried records to stay known among the batches between them.
-    const REMEMBERED: usize = 8;
-
-    /// The record, if the envelope opens and holds the commitment's opening.
-    pub fn open(&mut self, live: &Live) -> Option<(Record, Secrecy)> {
-        let Envelope { encapsulation, body } = &live.envelope;
-        if *encapsulation == IN_CLEAR {
-            return live.read_clear();
-        }
-        let known = self.recent.iter().position(|(seen, _)| seen == encapsulation);
-        let place = known.unwrap_or_else(|| {
-            self.recent.truncate(Self::REMEMBERED - 1);
-            self.recent.push((*encapsulation, self.key.cipher(encapsulation)));
-            self.recent.len() - 1
-        });
-        self.recent[..=place].rotate_right(1);
-        decrypt(self.recent[0].1.as_ref()?, body, &live.commitment)
-    }
-}
-
 /// Seals any number of records under one encapsulation, which shows that they were sealed together.
 pub struct Sealer {
     encapsulation: Bytes<32>,
@@ -178,13 +83,8 @@ pub struct Sealer {
 impl Sealer {
     /// A fresh encapsulation to this enclave.
     pub fn new(enclave: EnclavePublicKey) -> Result<Self, SealError> {
-        let point = Deserializable::from_bytes(&enclave.0).map_err(|_| SealError::EnclaveKey)?;
-        let (encapsulation, context) =
-            hpke::setup_sender::<ExportOnlyAead, HkdfSha256, Suite>(&OpModeS::Base, &point, INFO)
-                .map_err(|_| SealError::EnclaveKey)?;
-        let mut key = Zeroizing::new([0; 32]);
-        context.export(INFO, &mut *key).map_err(|_| SealError::EnclaveKey)?;
-        Ok(Self { encapsulation: Bytes(encapsulation.to_bytes().into()), cipher: cipher(&key) })
+        let (encapsulation, key) = enclave.encapsulate(INFO)?;
+        Ok(Self { encapsulation, cipher: cipher(&key) })
     }
 
     /// The record's commitment and envelope.

@@ -41,4 +41,6 @@ pub enum SealError {
     Overdrawn,
     #[error("only a balance can be withdrawn, and a balance falls only by a withdrawal")]
     NotAWithdrawal,
+    #[error("the text is longer than its letter has room for")]
+    LetterSize,
 }

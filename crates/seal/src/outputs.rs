@@ -4,7 +4,7 @@ use std::collections::{BTreeSet, HashMap, HashSet};
 
 use serde::{Deserialize, Serialize};
 
-use crate::encoding::{Elements, Secret};
+use crate::encoding::{Elements, Secret, Sponge};
 use crate::{Address, Commitment, Head, Live, Receipt, Record, Salt, SealedNotice};
 
 /// The public result of an epoch. Each list is sorted, so its order tells nothing.
@@ -39,7 +39,8 @@ impl Outputs {
     pub fn follow(&self, party: Address, frozen: &[Record]) -> Followed {
         let mut followed = Followed::default();
         let mut created = Vec::new();
-        let keys: Vec<_> = frozen.iter().map(|record| record.sponge().key()).collect();
+        let sponges: Vec<_> = frozen.iter().map(Record::sponge).collect();
+        let keys: Vec<_> = sponges.iter().map(Sponge::key).collect();
         // The enclave chose one of the party's reply keys, and each has to be tried for it.
         let mut tried = HashSet::new();
         for (record, key) in frozen.iter().zip(&keys) {
@@ -58,12 +59,12 @@ impl Outputs {
         }
         let mut dormant = Unclaimed::new(&self.dormant, |commitment| *commitment);
         let mut live = Unclaimed::new(&self.live, |live| live.commitment);
-        for (record, key) in frozen.iter().zip(&keys) {
+        for (record, sponge) in frozen.iter().zip(&sponges) {
             if dormant.claim(record) {
                 followed.dormant.push(record.clone());
                 continue;
             }
-            let (head, seed) = (*record.head(), key.plus(&self.salt.0));
+            let (head, seed) = (*record.head(), sponge.capacity().plus(&self.salt.0));
             let reduced = remainders.get(&(head, record.amount())).into_iter().flatten().copied();
             let mut candidates = (reduced.chain([record.amount()]))
                 .filter_map(|amount| Record::from_parts(head, amount, seed.clone()));

@@ -200,6 +200,12 @@ impl Record {
         self.head.sponge().absorb(&record_block(self.amount as i128, &self.seed))
     }
 
+    /// The seed of what an attempt with this salt carries over. It does not give the reply key
+    /// away, so whoever opens the next record cannot read this epoch's notices.
+    pub fn next_seed(&self, salt: &Salt) -> Secret {
+        self.sponge().capacity().plus(&salt.0)
+    }
+
     /// What the chain holds of it.
     pub fn commitment(&self) -> Commitment {
         Commitment(self.sponge().digest())

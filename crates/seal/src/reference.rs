@@ -35,6 +35,11 @@ impl Reference {
         }
         Self(Digest::new(&words.map(F::from_u32)))
     }
+
+    /// A hash of any bytes, by which a record can stand for them.
+    pub fn of_words(words: &[u8]) -> Self {
+        Self(Digest::derive("cycles 1 endorsed words", &[words]))
+    }
 }
 
 /// The other party chose the text, so whatever is not printable is shown as U+FFFD.

@@ -56,7 +56,7 @@ fn inputs() -> Vec<Attempt> {
             let salt = f.script.salt;
             let step = f.step(Op::Obligation, "Alice", "Bob");
             step.before = 30;
-            step.next_seed = step.reply_key().plus(&salt.0);
+            step.next_seed = step.input().capacity().plus(&salt.0);
             f.cycle(30);
         })
         .refused("an obligation opened to a larger amount", Refusal::Totals),

@@ -86,7 +86,7 @@ impl Tampering {
         (self.script)(&mut forger);
         forger.script.arrange();
         (self.arranged)(&mut forger);
-        let Forger { frozen, dormant, script: Script { salt, steps, issued } } = forger;
+        let Forger { frozen, dormant, script: Script { salt, steps, issued, .. } } = forger;
 
         let mut witnesses = shard(steps, ShardSize::SMALLEST);
         (self.shards)(&mut witnesses);
@@ -188,7 +188,7 @@ impl Forger {
         let step = self.step(op, owner, other);
         let old = input(step).commitment();
         change(&mut step.head);
-        step.next_seed = step.reply_key().plus(&salt.0);
+        step.next_seed = step.input().capacity().plus(&salt.0);
         let new = input(step).commitment();
         self.frozen.iter_mut().filter(|frozen| **frozen == old).for_each(|frozen| *frozen = new);
     }

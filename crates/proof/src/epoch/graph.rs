@@ -8,7 +8,7 @@ use std::collections::{HashMap, HashSet};
 use cycles_model::{
     Amount, Channel, Graph, Intent, Liquidity, Obligation, PartyId, Settlement, Units,
 };
-use cycles_seal::{Address, Kind, Terms};
+use cycles_seal::{Address, Head, Kind, Terms};
 
 use super::{Opened, bounds};
 use crate::ProveError;
@@ -24,6 +24,9 @@ pub(crate) struct Admission {
     /// The borrowers and lenders between which there are both loans and draws, and which of the two
     /// is left out.
     rivals: HashMap<(Address, Address), Kind>,
+    /// The borrowers with both draws and loans that the ledger ascertained, and which are left out.
+    /// With both, each epoch would repay one facility from another, whatever their rates.
+    clients: HashMap<Address, Kind>,
     rivals_tried: bool,
     may_not_issue: HashSet<Address>,
     liquidity: bool,
@@ -36,6 +39,7 @@ impl Admission {
         let mut reply = HashMap::<Address, usize>::new();
         let mut balances = HashMap::<_, u128>::new();
         let (mut loans, mut draws) = (HashSet::new(), HashSet::new());
+        let mut indebted = HashSet::new();
         for (index, (record, secrecy)) in opened.records.iter().enumerate() {
             let (head, pair) = (record.head(), (record.head().owner, record.head().other));
             if secrecy.lets_reply(head) {
@@ -47,8 +51,11 @@ impl Admission {
             }
             match head.kind {
                 Kind::Balance => *balances.entry(pair).or_default() += record.amount(),
-                Kind::Loan => _ = loans.insert(pair),
-                Kind::Draw if record.amount() > 0 => _ = draws.insert(pair),
+                Kind::Loan => {
+                    loans.insert(pair);
+                    indebted.extend(head.has_public_seed().then_some(head.owner));
+                }
+                Kind::Draw if opened.limit(index) > 0 => _ = draws.insert(pair),
                 _ => {}
             }
         }
@@ -63,12 +70,15 @@ impl Admission {
         balances
             .retain(|(holder, asset), _| assets.contains_key(asset) && reply.contains_key(holder));
         let rivals = loans.intersection(&draws).map(|&pair| (pair, Kind::Loan)).collect();
+        let clients = draws.iter().filter(|(borrower, _)| indebted.contains(borrower));
+        let clients = clients.map(|&(borrower, _)| (borrower, Kind::Loan)).collect();
         let may_not_issue = HashSet::new();
         Self {
             reply,
             balances,
             assets,
             rivals,
+            clients,
             rivals_tried: false,
             may_not_issue,
             liquidity: true,
@@ -107,7 +117,10 @@ impl Admission {
         // A borrower that needs its facility draws on it. One that does not may repay it instead.
         let mut changed = false;
         if !std::mem::replace(&mut self.rivals_tried, true) {
-            for (_, left_out) in self.rivals.iter_mut().filter(|(pair, _)| !drawn.contains(pair)) {
+            let borrowers: HashSet<_> = drawn.iter().map(|(borrower, _)| borrower).collect();
+            let pairs = self.rivals.iter_mut().filter(|(pair, _)| !drawn.contains(pair));
+            let clients = self.clients.iter_mut().filter(|(client, _)| !borrowers.contains(client));
+            for left_out in pairs.map(|(_, kind)| kind).chain(clients.map(|(_, kind)| kind)) {
                 (*left_out, changed) = (Kind::Draw, true);
             }
         }
@@ -124,7 +137,19 @@ impl Admission {
         }
         self.most_debt = Amount::MAX;
         self.rivals.clear();
+        self.clients.clear();
         std::mem::take(&mut self.liquidity)
+    }
+
+    fn leaves_out(&self, head: &Head) -> bool {
+        let is_rival = || self.rivals.get(&(head.owner, head.other)) == Some(&head.kind);
+        let is_clients = || self.clients.get(&head.owner) == Some(&head.kind);
+        let would_refinance = match head.kind {
+            Kind::Loan => is_rival() || (head.has_public_seed() && is_clients()),
+            Kind::Draw => is_rival() || is_clients(),
+            _ => false,
+        };
+        would_refinance || head.owner == head.other || self.may_not_issue.contains(&head.owner)
     }
 }
 
@@ -150,13 +175,10 @@ impl Layout {
         let (mut debts, mut offers) = (Vec::new(), Vec::new());
         for (index, (record, _)) in opened.records.iter().enumerate() {
             let head = record.head();
-            let left_out = matches!(head.kind, Kind::Loan | Kind::Draw)
-                && admission.rivals.get(&(head.owner, head.other)) == Some(&head.kind);
-            if left_out || head.owner == head.other || admission.may_not_issue.contains(&head.owner)
-            {
+            if admission.leaves_out(head) {
                 continue;
             }
-            match record.terms() {
+            match Terms::decode(head, opened.limit(index)) {
                 Some(
                     Terms::Obligation { creditor, amount, due }
                     | Terms::Loan { creditor, amount, due, .. },

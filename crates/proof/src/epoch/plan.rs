@@ -48,7 +48,7 @@ impl Plan {
         size: ShardSize,
     ) -> Result<Self, ProveError> {
         script.arrange();
-        let Script { salt, steps, issued } = script;
+        let Script { salt, steps, issued, .. } = script;
         let witnesses = shard(steps, size);
         let (outputs, links) = publish(&witnesses, salt, dormant, next)?;
         let manifest = Manifest::new(&outputs, issued, size, links);

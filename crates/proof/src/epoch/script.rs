@@ -1,10 +1,10 @@
 //! The steps that carry out a settlement.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use cycles_model::{Amount, Channel, Settlement, Transfer};
 use cycles_seal::encoding::Secret;
-use cycles_seal::{Address, Head, Kind, Record, Salt};
+use cycles_seal::{Address, Commitment, Head, Kind, Record, Salt, Secrecy};
 use rayon::prelude::*;
 
 use super::Opened;
@@ -20,6 +20,8 @@ pub(crate) struct Script {
     pub(crate) steps: Vec<Step>,
     /// The units that each asset issues, less those that it burns.
     pub(crate) issued: Vec<i128>,
+    /// The records that have no step, and so go dormant.
+    pub(crate) idle: Vec<Commitment>,
 }
 
 /// What one party's new balance of one asset is made from.
@@ -78,8 +80,11 @@ impl Script {
                 .chain(received)
                 .chain(loans.get(&index).into_iter().flatten().cloned())
         };
-        let mut steps: Vec<_> =
-            opened.records.par_iter().enumerate().flat_map_iter(steps_of).collect();
+        let idle = idle_records(opened, admission, &flows, &holdings);
+        let proven =
+            opened.records.par_iter().enumerate().filter(|(index, _)| !idle.contains(index));
+        let mut steps: Vec<_> = proven.flat_map_iter(steps_of).collect();
+        let idle = idle.into_iter().map(|index| opened.records[index].0.commitment()).collect();
 
         let mut pools = vec![(0, 0); opened.epoch.assets.len()];
         for (&(owner, asset), holding) in &holdings {
@@ -95,7 +100,7 @@ impl Script {
             let step = Step::open(&price.expect("issuance was kept within its bound"), &salt);
             steps.push(Step { gains: units > 0, ..step.flowing(value.abs(), units.abs()) });
         }
-        Self { salt, steps, issued: pools.into_iter().map(|(units, _)| units).collect() }
+        Self { salt, steps, issued: pools.into_iter().map(|(units, _)| units).collect(), idle }
     }
 
     /// Sorts the steps, and tells each what holds for its party and its group.
@@ -170,4 +175,45 @@ fn holdings(
     }
     holdings.retain(|_, holding| holding.closes());
     holdings
+}
+
+/// The records that the ledger ascertained for this epoch alone and that carry no flow, where a
+/// public notice would have shown any flow. Leaving them out tells nothing, and saves their rows.
+fn idle_records(
+    opened: &Opened,
+    admission: &Admission,
+    flows: &[i128],
+    holdings: &HashMap<(Address, Address), Holding>,
+) -> HashSet<usize> {
+    let heads = || opened.records.iter().map(|(record, _)| record.head()).enumerate();
+    let is_public = |party| {
+        admission.reply.get(party).is_some_and(|&index| opened.records[index].1 == Secrecy::Public)
+    };
+    let mut idle: HashSet<_> = heads()
+        .filter(|&(index, head)| {
+            let is_shown = || match head.kind {
+                Kind::Balance => false,
+                Kind::Obligation | Kind::Loan | Kind::Draw | Kind::Credit => {
+                    is_public(&head.owner) || is_public(&head.other)
+                }
+                _ => is_public(&head.owner),
+            };
+            head.has_public_seed()
+                && head.expiry == opened.epoch.number
+                && flows[index] == 0
+                && is_shown()
+        })
+        .map(|(index, _)| index)
+        .collect();
+    if !idle.is_empty() {
+        // Whoever is sent a notice needs the record with its reply key.
+        let flowing = heads().filter(|&(index, _)| flows[index] != 0);
+        let told = flowing.flat_map(|(_, head)| [head.owner, head.other]);
+        for party in told.chain(holdings.keys().map(|&(holder, _)| holder)) {
+            if let Some(index) = admission.reply.get(&party) {
+                idle.remove(index);
+            }
+        }
+    }
+    idle
 }

@@ -151,7 +151,7 @@ impl Step {
     /// Consumes an input, with no flow.
     pub(crate) fn open(record: &Record, salt: &Salt) -> Self {
         let (op, amount) = (Op::consuming(record.head().kind), record.amount() as i128);
-        let (seed, next_seed) = (record.seed().clone(), record.sponge().key().plus(&salt.0));
+        let (seed, next_seed) = (record.seed().clone(), record.next_seed(salt));
         Self { before: amount, seed, next_seed, ..Self::new(op, *record.head()) }.flowing(0, 0)
     }
 
@@ -183,9 +183,14 @@ impl Step {
         Self { op, emits: op == Op::Borrow, shows_key: false, ..self.clone() }
     }
 
+    /// The sponge that has absorbed its record.
+    pub(crate) fn input(&self) -> Sponge {
+        self.head.sponge().absorb(&record_block(self.before, &self.seed))
+    }
+
     /// The reply key of its record.
     pub(crate) fn reply_key(&self) -> Secret {
-        self.head.sponge().absorb(&record_block(self.before, &self.seed)).key()
+        self.input().key()
     }
 
     /// The party whose row it is, and its counterparty.

@@ -39,6 +39,17 @@ fn a_new_intent_takes_the_notices_away_from_an_opening_that_leaked() {
 }
 
 #[test]
+fn a_carried_record_does_not_give_away_the_key_of_its_last_notices() {
+    let mut world = World::cycle();
+    let old = world.wallets["Bob"][0].clone();
+    let salt = world.settle().1.outputs.salt;
+    let carried = &world.wallets["Bob"][0];
+    assert_eq!(*carried.seed(), old.next_seed(&salt));
+    // The salt is public, so an opening shows what was added to it.
+    assert_ne!(*carried.seed(), old.sponge().key().plus(&salt.0));
+}
+
+#[test]
 fn a_rare_expiry_shows_whether_its_record_was_used_up() {
     let dormant = |owed_back: u32| {
         let mut world = World::new();

@@ -3,6 +3,7 @@
 mod cheats;
 mod clients;
 mod epochs;
+mod facilities;
 mod fixtures;
 mod flows;
 mod hiding;

@@ -27,7 +27,7 @@ impl<'de, const N: usize> Deserialize<'de> for Bytes<N> {
 }
 
 /// Deserializes a byte string through a parser.
-pub(super) struct Parse<T>(pub(super) fn(&[u8]) -> Option<T>);
+pub(crate) struct Parse<T>(pub(crate) fn(&[u8]) -> Option<T>);
 
 impl<T> Visitor<'_> for Parse<T> {
     type Value = T;

@@ -83,6 +83,11 @@ impl Sponge {
         Secret::new(Digest::new(&self.state[8..]))
     }
 
+    /// The capacity. With the digest it still hides the key, and the key alone hides it.
+    pub fn capacity(&self) -> Secret {
+        Secret::new(Digest::new(&self.state[RATE..]))
+    }
+
     /// What the last permutation was given, for a trace.
     pub const fn permuted(&self) -> [F; WIDTH] {
         self.input

@@ -113,5 +113,5 @@ impl Books {
 }
 
 fn is_carried(record: &Record, next: &Record, outputs: &Outputs) -> bool {
-    next.head() == record.head() && *next.seed() == record.sponge().key().plus(&outputs.salt.0)
+    next.head() == record.head() && *next.seed() == record.next_seed(&outputs.salt)
 }

@@ -59,8 +59,9 @@ pub(super) fn constrain<B: AirBuilder<F = F>>(
     let emits = keeps * remains + w.is([Op::Draw]);
     remainder.when(w.does(Op::is_blank).not()).assert_eq(row.at(c.emits), emits);
 
-    // Its next seed is one that its owner can derive: the reply key plus the salt.
-    let key = row.all(c.input.key());
-    let next_seed = from_fn(|at| key[at].clone() + public.salt[at].clone());
+    // Its next seed is one that its owner can derive: the capacity plus the salt. The reply key
+    // would do too, but then the next epoch's enclave key would open this epoch's notices.
+    let capacity = row.all(c.input.capacity_out());
+    let next_seed = from_fn(|at| capacity[at].clone() + public.salt[at].clone());
     equal(remainder, w.does(Op::carries), row.all(c.next_seed()), next_seed);
 }
