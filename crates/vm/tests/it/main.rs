@@ -1,0 +1,5 @@
+//! The machine, on small contracts in WebAssembly's text form.
+
+mod calls;
+mod support;
+mod uploads;
