@@ -91,6 +91,12 @@ codes! {
     StaleVote = 110,
     /// The signer has used its attempt, or its free messages, in this block.
     TooSoon = 111,
+    /// A contract refused, trapped or passed a limit.
+    ContractFailed = 120,
+    /// A contract used up the fuel that was paid for.
+    OutOfFuel = 121,
+    /// The code is not WebAssembly that the chain can run.
+    BadCode = 122,
 }
 
 impl Code {

@@ -47,6 +47,10 @@ pub enum Fact {
     Settled(Settlement),
     /// The frozen epoch, with this number, had no result in time.
     Lapsed(u32),
+    /// Something that contracts did to the sealed set.
+    Contracts(crate::contracts::Fact),
+    /// A sealed request, or the enclave's answer.
+    Requests(crate::requests::Fact),
 }
 
 impl Entry {

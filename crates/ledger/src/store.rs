@@ -14,10 +14,16 @@ pub enum Substore {
     Assets,
     /// Public accounts.
     Bank,
+    /// Contracts, with their code and storage.
+    Contracts,
+    /// Approved measurements, enrolled enclaves and their keys.
+    Enclaves,
     /// Epochs, attempts and settlements.
     Epoch,
     /// Parameters, roles and votes.
     Governance,
+    /// Sealed requests to the enclave, and its answers.
+    Requests,
     /// The sealed set, in pages of up to 60 kB.
     Sealed,
     /// Every tag ever admitted. It stays empty until the first.
@@ -30,8 +36,11 @@ impl Substore {
         Self::App,
         Self::Assets,
         Self::Bank,
+        Self::Contracts,
+        Self::Enclaves,
         Self::Epoch,
         Self::Governance,
+        Self::Requests,
         Self::Sealed,
         Self::Tags,
     ];
@@ -42,6 +51,9 @@ impl Substore {
             Self::App => "app",
             Self::Assets => "assets",
             Self::Bank => "bank",
+            Self::Contracts => "contracts",
+            Self::Enclaves => "enclaves",
+            Self::Requests => "requests",
             Self::Epoch => "epoch",
             Self::Governance => "governance",
             Self::Sealed => "sealed",

@@ -25,6 +25,7 @@ mod error;
 mod history;
 mod keys;
 mod network;
+pub mod queries;
 mod receipt;
 mod send;
 mod summary;

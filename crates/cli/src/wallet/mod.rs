@@ -2,12 +2,14 @@
 
 mod changes;
 mod contacts;
+mod contracts;
 mod documents;
 mod import;
 mod invoices;
 mod list;
 mod money;
 mod offers;
+mod queries;
 mod receipts;
 mod roles;
 mod session;
@@ -70,6 +72,10 @@ enum Command {
     Postings(documents::Postings),
     Receipt(receipts::Export),
     Verify(receipts::Verify),
+    #[command(flatten)]
+    Queries(queries::Command),
+    #[command(flatten)]
+    Contracts(contracts::Command),
     Price(roles::Price),
     Ballots(roles::Ballots),
     Vote(roles::Vote),
@@ -106,6 +112,8 @@ pub(crate) fn run(Args { command, common }: Args) -> anyhow::Result<()> {
         Command::Postings(it) => it.run(&common),
         Command::Receipt(it) => it.run(&common),
         Command::Verify(it) => it.run(),
+        Command::Queries(it) => it.run(&common),
+        Command::Contracts(it) => it.run(&common),
         Command::Price(it) => it.run(&common),
         Command::Ballots(it) => it.run(&common),
         Command::Vote(it) => it.run(&common),

@@ -42,6 +42,11 @@ pub(crate) trait Action: Sync {
         None
     }
 
+    /// What it costs beyond its bytes and its rent, in base units of the fees' asset.
+    fn surcharge(&self, _parameters: &Parameters) -> u128 {
+        0
+    }
+
     /// Whether the state allows it, if its proof holds.
     fn check_stateful(&self, _state: &State, _context: &Context) -> Result<(), Stop> {
         Ok(())

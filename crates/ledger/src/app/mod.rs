@@ -14,7 +14,9 @@ use verifier::Verified;
 
 use crate::error::Stop;
 use crate::state::{Clock, State};
-use crate::{Fault, Genesis, MemoryStore, Rejection, Store, Writes, epoch, sealed};
+use crate::{
+    Fault, Genesis, MemoryStore, Rejection, Store, Writes, contracts, epoch, requests, sealed,
+};
 
 /// The state machine. It holds no state, only a memory of which proofs held, so that a block does
 /// not verify again what the mempool did. Clones share that memory, across threads too.
@@ -126,7 +128,9 @@ impl Ledger {
         let mut state = State::new(store, Writes::new(), clock);
         let history_start = state.require(&crate::keys::history())?.length;
         let outcomes = run::run(&mut state, block.txs, run::Mode::Block, &self.verified)?;
+        contracts::end_block(&mut state)?;
         epoch::clock::end_block(&mut state)?;
+        requests::end_block(&mut state)?;
         sealed::set::sweep(&mut state)?;
         state.save_clock();
         Ok(state.into_effects(history_start, outcomes))

@@ -7,15 +7,16 @@ use std::collections::HashMap;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-use cycles_proof::{CheckedShard, ShardProof, Staging, verify_batch, verify_change};
+use cycles_proof::{CheckedShard, Proof, ShardProof, Staging, verify_batch, verify_change};
+use cycles_seal::Batch;
 use rayon::prelude::*;
 
 use crate::tx::signed::Signed;
-use crate::{Alter, Code, Rejection, Submit, TxBinding};
+use crate::{Alter, Code, Rejection, TxBinding};
 
 /// What a message's proof has to show.
 pub(crate) enum Claim<'a> {
-    Batch(&'a Submit),
+    Batch(&'a Batch, &'a Proof),
     Change(&'a Alter),
     Shard { shard: &'a ShardProof, staging: Box<Staging>, attempt: [u8; 32] },
 }
@@ -36,7 +37,7 @@ impl Claim<'_> {
     fn verify(&self, binding: &TxBinding) -> Verdict {
         let binding = &binding.binding();
         let held = match self {
-            Self::Batch(submit) => verify_batch(&submit.batch, &submit.proof, binding),
+            Self::Batch(batch, proof) => verify_batch(batch, proof, binding),
             Self::Change(alter) => verify_change(&alter.change, &alter.proof, binding),
             Self::Shard { shard, staging, .. } => {
                 let refused = |refusal| Rejection::new(Code::BadResult, refusal);

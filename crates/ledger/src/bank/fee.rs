@@ -4,29 +4,31 @@ use super::state::{credit, debit};
 use crate::error::{Stop, ensure};
 use crate::state::State;
 use crate::tx::signed::Signed;
-use crate::{Coin, Fees, Message, assets, keys};
+use crate::{Coin, Message, Parameters, assets, keys};
 
-impl Fees {
+impl Parameters {
     /// The least fee, with rent. It saturates at a sum that no account holds.
-    pub(crate) fn due(&self, messages: &[Message], body_bytes: usize, open_epoch: u32) -> u128 {
+    pub(crate) fn fee(&self, messages: &[Message], body_bytes: usize, open_epoch: u32) -> u128 {
         if messages.iter().all(|message| message.action().is_duty()) {
             return 0;
         }
         let rent = |(records, expiry): (usize, u32)| {
             let epochs = (u128::from(expiry) + 1).saturating_sub(open_epoch.into());
-            (records as u128 * epochs).saturating_mul(self.rent.into())
+            (records as u128 * epochs).saturating_mul(self.fees.rent.into())
         };
-        let carriage = body_bytes.div_ceil(1000) as u128 * u128::from(self.per_kilobyte);
+        let carriage = body_bytes.div_ceil(1000) as u128 * u128::from(self.fees.per_kilobyte);
         (messages.iter().filter_map(|message| message.action().tenancy()).map(rent))
-            .chain([self.base.into(), carriage])
+            .chain(messages.iter().map(|message| message.action().surcharge(self)))
+            .chain([self.fees.base.into(), carriage])
             .fold(0, u128::saturating_add)
     }
 }
 
 pub(crate) fn collect(state: &mut State, tx: &Signed) -> Result<(), Stop> {
-    let (fees, epochs) =
-        (state.require(&keys::parameters())?.fees, state.require(&keys::epochs())?);
-    let due = Coin::new(fees.due(&tx.messages, tx.body_bytes, epochs.open), &fees.denom);
+    let (parameters, epochs) =
+        (state.require(&keys::parameters())?, state.require(&keys::epochs())?);
+    let fees = &parameters.fees;
+    let due = Coin::new(parameters.fee(&tx.messages, tx.body_bytes, epochs.open), &fees.denom);
     let paid = tx.fee.clone().filter(|fee| fee.amount > 0).unwrap_or(Coin::new(0, &fees.denom));
     ensure!(
         paid.denom == due.denom && paid.amount >= due.amount,

@@ -130,7 +130,7 @@ impl Action for AddPiece {
         let mut attempt = Attempt::load(state, context.signer, self.salt)?;
         attempt.add_piece(state, &self.piece)?;
         attempt.save(state);
-        Ok(())
+        Ok(crate::contracts::piece_added(state, context.signer, self.salt, &self.piece)?)
     }
 }
 
@@ -204,7 +204,8 @@ impl Action for Finish {
 
         state.put(&keys::settlement(frozen.epoch), &settlement);
         state.emit("settled", [("epoch", &frozen.epoch), ("notices", &settlement.notices)]);
-        state.record(Fact::Settled(settlement))?;
-        Ok(())
+        state.record(Fact::Settled(settlement.clone()))?;
+        crate::requests::settled(state, context.signer, &settlement)?;
+        Ok(crate::contracts::epoch_ended(state, settlement.epoch, Some(&settlement))?)
     }
 }

@@ -6,7 +6,7 @@ use super::attempt;
 use crate::history::Fact;
 use crate::sealed::set::Set;
 use crate::state::State;
-use crate::{Code, Epochs, Fault, Frozen, Parameters, Rejection, assets, keys};
+use crate::{Code, Epochs, Fault, Frozen, Parameters, Rejection, assets, contracts, keys};
 
 pub(crate) fn init(state: &mut State) {
     let epochs = Epochs {
@@ -69,6 +69,7 @@ pub(crate) fn end_block(state: &mut State) -> Result<(), Fault> {
             Set::load(state)?.thaw(state);
             state.record(Fact::Lapsed(epoch))?;
             state.emit("lapsed", [("epoch", &epoch)]);
+            contracts::epoch_ended(state, epoch, None)?;
         }
         return Ok(());
     }
@@ -77,8 +78,12 @@ pub(crate) fn end_block(state: &mut State) -> Result<(), Fault> {
     }
     let set = Set::load(state)?;
     let has_work = set.slots() > 0 && !(epochs.idle && parameters.skip_idle_epochs);
+    let has_work = has_work || contracts::have_work(state)?;
     if (has_work || epochs.closing) && epochs.enclave.is_some() && epochs.open < Head::LAST_EPOCH {
-        return freeze(state, epochs, &parameters, set);
+        if !contracts::before_freeze(state)? {
+            return Ok(());
+        }
+        return freeze(state, state.require(&keys::epochs())?, &parameters, Set::load(state)?);
     }
     // Were it left overdue, the first firm to come would be frozen alone.
     state.put(&keys::epochs(), &Epochs { opened_at: now.time, ..epochs });

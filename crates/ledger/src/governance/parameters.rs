@@ -41,6 +41,10 @@ pub struct Parameters {
     pub ties: Ties,
     /// What transactions cost.
     pub fees: Fees,
+    /// The limits and prices of contracts.
+    pub contracts: crate::contracts::Parameters,
+    /// The limits and prices of sealed requests.
+    pub requests: crate::requests::Parameters,
 }
 
 /// How the solver chooses among equally good settlements.
@@ -90,6 +94,8 @@ impl Default for Parameters {
             max_price_age_seconds: HOUR,
             ties: Ties::Any,
             fees: Fees { denom, base: 1000, per_kilobyte: 10, rent: 1, recipient: None },
+            contracts: Default::default(),
+            requests: Default::default(),
         }
     }
 }
@@ -112,6 +118,8 @@ impl Parameters {
             max_lifetime_epochs: 100_000,
             rent_period_epochs: 1,
             fees: Fees { base: 0, per_kilobyte: 0, rent: 0, ..usual.fees.clone() },
+            contracts: crate::contracts::Parameters::development(),
+            requests: crate::requests::Parameters::development(),
             ..usual
         }
     }
@@ -136,6 +144,7 @@ impl Parameters {
                 "{name} is {value}, and has to be from {least} to {most}"
             );
         }
-        Ok(())
+        self.contracts.check()?;
+        self.requests.check()
     }
 }

@@ -4,7 +4,7 @@
 //! [`Query::read_answer`]. Answers carry no proof: what has to be proven is read by its key.
 
 mod cosmos;
-mod serve;
+pub(crate) mod serve;
 
 use cycles_seal::{Commitment, Live};
 use serde::de::DeserializeOwned;

@@ -34,11 +34,13 @@ pub fn answer(
             serve(data, |GetSettlement(epoch)| Ok(state.get(&keys::settlement(epoch))?))
         }
         Locate::PATH => serve(data, |Locate(record)| Ok(Set::load(state)?.locate(state, &record)?)),
-        _ => cosmos::answer(state, path, data),
+        _ => (crate::contracts::answer(state, path, data))
+            .or_else(|| crate::requests::answer(state, path, data))
+            .unwrap_or_else(|| cosmos::answer(state, path, data)),
     })
 }
 
-fn serve<Q: Query>(
+pub(crate) fn serve<Q: Query>(
     data: &[u8],
     answer: impl FnOnce(Q) -> Result<Q::Answer, Stop>,
 ) -> Result<Vec<u8>, Stop> {

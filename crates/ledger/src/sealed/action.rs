@@ -56,7 +56,7 @@ impl Action for Submit {
     }
 
     fn claim(&self, _: &State, _: &Context) -> Result<Option<Claim<'_>>, Stop> {
-        Ok(Some(Claim::Batch(self)))
+        Ok(Some(Claim::Batch(&self.batch, &self.proof)))
     }
 
     fn execute(&self, state: &mut State, context: &Context) -> Result<(), Stop> {

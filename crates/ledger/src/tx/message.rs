@@ -5,60 +5,75 @@ use serde::Serialize;
 use serde::de::DeserializeOwned;
 
 use super::proto::{self, Any};
-use crate::app::Action;
-use crate::error::ensure;
 use crate::{
     AddPiece, AddShard, Alter, Amend, Ascertain, Begin, Close, Code, Coin, Finish, PostPrice,
     RegisterKey, Rejection, Submit, Transfer, Vote, text,
 };
 
+/// Declares a `Message` enum: messages with their type in protobuf, and then the components that
+/// have such an enum of their own.
 macro_rules! messages {
-    ($($name:ident = $url:literal,)*) => {
+    ($($name:ident = $url:literal,)* $(; $($group:ident: $inner:ty,)*)?) => {
         /// What a transaction asks for. Each variant is made from its type with `into`.
         #[derive(Clone, Debug, PartialEq, Eq)]
         #[non_exhaustive]
         pub enum Message {
             $(#[doc = concat!("See [`", stringify!($name), "`].")] $name(Box<$name>),)*
+            $($(#[doc = concat!("See [`", stringify!($inner), "`].")] $group($inner),)*)?
         }
 
-        $(impl From<$name> for Message {
+        $(impl From<$name> for $crate::Message {
             fn from(message: $name) -> Self {
-                Self::$name(Box::new(message))
+                Message::$name(Box::new(message)).into()
             }
         })*
+
+        $($(impl From<$inner> for Message {
+            fn from(message: $inner) -> Self {
+                Self::$group(message)
+            }
+        })*)?
 
         impl Message {
             /// Its type in protobuf.
             pub const fn type_url(&self) -> &'static str {
-                match self {
+                match *self {
                     $(Self::$name(_) => $url,)*
+                    $($(Self::$group(ref message) => message.type_url(),)*)?
                 }
             }
 
-            pub(crate) fn action(&self) -> &dyn Action {
-                match self {
-                    $(Self::$name(message) => &**message,)*
+            pub(crate) fn action(&self) -> &dyn $crate::app::Action {
+                match *self {
+                    $(Self::$name(ref message) => &**message,)*
+                    $($(Self::$group(ref message) => message.action(),)*)?
                 }
             }
 
-            pub(super) fn pack(&self) -> Any {
-                match self {
-                    $(Self::$name(message) => Any::pack($url, &message.to_wire()),)*
+            pub(crate) fn pack(&self) -> $crate::tx::proto::Any {
+                match *self {
+                    $(Self::$name(ref message) => {
+                        let form = $crate::tx::message::Wire::to_wire(&**message);
+                        $crate::tx::proto::Any::pack($url, &form)
+                    })*
+                    $($(Self::$group(ref message) => message.pack(),)*)?
                 }
             }
 
-            pub(super) fn unpack(any: &Any) -> Result<Self, Rejection> {
-                match any.type_url.as_str() {
-                    $($url => $name::from_wire(proto::read(any.value.clone())?).map(Self::from),)*
-                    other => {
-                        let reason = format!("this chain has no message {}", text::excerpt(other));
-                        Err(Rejection::new(Code::Unsupported, reason))
-                    }
-                }
+            pub(crate) fn unpack_known(
+                any: &$crate::tx::proto::Any,
+            ) -> Option<Result<$crate::Message, $crate::Rejection>> {
+                $(if any.type_url == $url {
+                    let form = $crate::tx::proto::read(any.value.clone());
+                    let message = form.and_then(<$name as $crate::tx::message::Wire>::from_wire);
+                    return Some(message.map(Into::into));
+                })*
+                None$($(.or_else(|| <$inner>::unpack_known(any)))*)?
             }
         }
     };
 }
+pub(crate) use messages;
 
 messages! {
     Transfer = "/cosmos.bank.v1beta1.MsgSend",
@@ -74,9 +89,19 @@ messages! {
     AddPiece = "/cycles.v1.MsgAddPiece",
     AddShard = "/cycles.v1.MsgAddShard",
     Finish = "/cycles.v1.MsgFinish",
+    ;
+    Contracts: crate::contracts::Message,
+    Requests: crate::requests::Message,
 }
 
 impl Message {
+    pub(super) fn unpack(any: &Any) -> Result<Self, Rejection> {
+        Self::unpack_known(any).unwrap_or_else(|| {
+            let reason = format!("this chain has no message {}", text::excerpt(&any.type_url));
+            Err(Rejection::new(Code::Unsupported, reason))
+        })
+    }
+
     /// The messages that settle an epoch by this result, in order. Each fits a transaction.
     pub fn of_result(epoch: u32, proven: &Proven) -> impl Iterator<Item = Self> {
         let salt = proven.manifest.salt();
@@ -89,7 +114,7 @@ impl Message {
     }
 }
 
-trait Wire: Sized {
+pub(crate) trait Wire: Sized {
     type Form: prost::Message + Default;
 
     fn to_wire(&self) -> Self::Form;
@@ -113,11 +138,13 @@ impl Wire for Transfer {
     }
 }
 
-fn proven(statement: &impl Serialize, proof: &Proof) -> proto::Msg {
+pub(crate) fn proven(statement: &impl Serialize, proof: &Proof) -> proto::Msg {
     proto::Msg { statement: encode(statement).into(), proof: proof.as_bytes().to_vec() }
 }
 
-fn statement<T: Serialize + DeserializeOwned>(form: &proto::Msg) -> Result<T, Rejection> {
+pub(crate) fn statement<T: Serialize + DeserializeOwned>(
+    form: &proto::Msg,
+) -> Result<T, Rejection> {
     cycles_proof::decode(&form.statement).map_err(Rejection::unreadable)
 }
 
@@ -162,19 +189,20 @@ impl Wire for AddShard {
 
 macro_rules! without_proof {
     ($($name:ident),*) => {
-        $(impl Wire for $name {
-            type Form = proto::Msg;
+        $(impl $crate::tx::message::Wire for $name {
+            type Form = $crate::tx::proto::Msg;
 
             fn to_wire(&self) -> Self::Form {
-                proto::Msg { statement: encode(self).into(), proof: Vec::new() }
+                Self::Form { statement: cycles_proof::encode(self).into(), proof: Vec::new() }
             }
 
-            fn from_wire(form: Self::Form) -> Result<Self, Rejection> {
-                ensure!(form.proof.is_empty(), Malformed, "this message takes no proof");
-                statement(&form)
+            fn from_wire(form: Self::Form) -> Result<Self, $crate::Rejection> {
+                $crate::error::ensure!(form.proof.is_empty(), Malformed, "this message takes no proof");
+                $crate::tx::message::statement(&form)
             }
         })*
     };
 }
+pub(crate) use without_proof;
 
 without_proof!(Ascertain, Amend, PostPrice, Vote, RegisterKey, Close, Begin, AddPiece, Finish);

@@ -1,7 +1,7 @@
 //! Transactions, in the Cosmos SDK's envelope: protobuf `TxRaw`, signed directly with secp256k1.
 
 mod key;
-mod message;
+pub(crate) mod message;
 pub(crate) mod proto;
 pub(crate) mod signed;
 
@@ -48,7 +48,8 @@ impl Transaction {
     /// A timeout or a memo counts, so set those first.
     pub fn paying(self, status: &Status) -> Self {
         let fees = &status.parameters.fees;
-        let due = fees.due(&self.messages, self.body().encoded_len(), status.epochs.open);
+        let due =
+            status.parameters.fee(&self.messages, self.body().encoded_len(), status.epochs.open);
         Self { fee: (due > 0).then(|| Coin::new(due, &fees.denom)), ..self }
     }
 

@@ -6,8 +6,8 @@ use prost::bytes::{Buf, Bytes};
 use crate::error::ensure;
 use crate::{Rejection, assets, text};
 
-pub(super) const PUBLIC_KEY: &str = "/cosmos.crypto.secp256k1.PubKey";
-pub(super) const SIGN_MODE_DIRECT: i32 = 1;
+pub(crate) const PUBLIC_KEY: &str = "/cosmos.crypto.secp256k1.PubKey";
+pub(crate) const SIGN_MODE_DIRECT: i32 = 1;
 
 pub(crate) fn read<T: Message + Default>(bytes: impl Buf) -> Result<T, Rejection> {
     T::decode(bytes).map_err(Rejection::malformed)
@@ -16,9 +16,9 @@ pub(crate) fn read<T: Message + Default>(bytes: impl Buf) -> Result<T, Rejection
 #[derive(Clone, PartialEq, Message)]
 pub(crate) struct Any {
     #[prost(string, tag = "1")]
-    pub(super) type_url: String,
+    pub(crate) type_url: String,
     #[prost(bytes = "bytes", tag = "2")]
-    pub(super) value: Bytes,
+    pub(crate) value: Bytes,
 }
 
 impl Any {
@@ -28,18 +28,18 @@ impl Any {
 }
 
 #[derive(Message)]
-pub(super) struct TxRaw {
+pub(crate) struct TxRaw {
     #[prost(bytes = "bytes", tag = "1")]
-    pub(super) body_bytes: Bytes,
+    pub(crate) body_bytes: Bytes,
     #[prost(bytes = "bytes", tag = "2")]
-    pub(super) auth_info_bytes: Bytes,
+    pub(crate) auth_info_bytes: Bytes,
     #[prost(bytes = "vec", repeated, tag = "3")]
-    pub(super) signatures: Vec<Vec<u8>>,
+    pub(crate) signatures: Vec<Vec<u8>>,
 }
 
 impl TxRaw {
     /// What is signed. Accounts are never removed, so their numbers guard nothing, and all are 0.
-    pub(super) fn sign_doc(&self, chain: &str) -> Vec<u8> {
+    pub(crate) fn sign_doc(&self, chain: &str) -> Vec<u8> {
         let (body_bytes, auth_info_bytes) = (self.body_bytes.clone(), self.auth_info_bytes.clone());
         SignDoc { body_bytes, auth_info_bytes, chain_id: chain.to_owned() }.encode_to_vec()
     }
@@ -56,68 +56,68 @@ struct SignDoc {
 }
 
 #[derive(Message)]
-pub(super) struct TxBody {
+pub(crate) struct TxBody {
     #[prost(message, repeated, tag = "1")]
-    pub(super) messages: Vec<Any>,
+    pub(crate) messages: Vec<Any>,
     #[prost(string, tag = "2")]
-    pub(super) memo: String,
+    pub(crate) memo: String,
     #[prost(uint64, tag = "3")]
-    pub(super) timeout_height: u64,
+    pub(crate) timeout_height: u64,
     #[prost(bool, tag = "4")]
-    pub(super) unordered: bool,
+    pub(crate) unordered: bool,
     #[prost(bytes = "vec", tag = "5")]
-    pub(super) timeout_timestamp: Vec<u8>,
+    pub(crate) timeout_timestamp: Vec<u8>,
     #[prost(message, repeated, tag = "1023")]
-    pub(super) extension_options: Vec<Any>,
+    pub(crate) extension_options: Vec<Any>,
 }
 
 #[derive(Message)]
-pub(super) struct AuthInfo {
+pub(crate) struct AuthInfo {
     #[prost(message, repeated, tag = "1")]
-    pub(super) signer_infos: Vec<SignerInfo>,
+    pub(crate) signer_infos: Vec<SignerInfo>,
     #[prost(message, optional, tag = "2")]
-    pub(super) fee: Option<Fee>,
+    pub(crate) fee: Option<Fee>,
     #[prost(bytes = "vec", tag = "3")]
-    pub(super) tip: Vec<u8>,
+    pub(crate) tip: Vec<u8>,
 }
 
 #[derive(Message)]
-pub(super) struct SignerInfo {
+pub(crate) struct SignerInfo {
     #[prost(message, optional, tag = "1")]
-    pub(super) public_key: Option<Any>,
+    pub(crate) public_key: Option<Any>,
     #[prost(message, optional, tag = "2")]
-    pub(super) mode_info: Option<ModeInfo>,
+    pub(crate) mode_info: Option<ModeInfo>,
     #[prost(uint64, tag = "3")]
-    pub(super) sequence: u64,
+    pub(crate) sequence: u64,
 }
 
 #[derive(Message)]
-pub(super) struct ModeInfo {
+pub(crate) struct ModeInfo {
     #[prost(message, optional, tag = "1")]
-    pub(super) single: Option<Single>,
+    pub(crate) single: Option<Single>,
 }
 
 #[derive(Message)]
-pub(super) struct Single {
+pub(crate) struct Single {
     #[prost(int32, tag = "1")]
-    pub(super) mode: i32,
+    pub(crate) mode: i32,
 }
 
 #[derive(Message)]
-pub(super) struct PubKey {
+pub(crate) struct PubKey {
     #[prost(bytes = "vec", tag = "1")]
-    pub(super) key: Vec<u8>,
+    pub(crate) key: Vec<u8>,
 }
 
 /// Its field 2, the limit on gas, is not read: the fee is stated, and gas follows from the size.
 #[derive(Message)]
-pub(super) struct Fee {
+pub(crate) struct Fee {
     #[prost(message, repeated, tag = "1")]
-    pub(super) amount: Vec<Coin>,
+    pub(crate) amount: Vec<Coin>,
     #[prost(string, tag = "3")]
-    pub(super) payer: String,
+    pub(crate) payer: String,
     #[prost(string, tag = "4")]
-    pub(super) granter: String,
+    pub(crate) granter: String,
 }
 
 #[derive(Message)]
@@ -151,21 +151,21 @@ impl TryFrom<&Coin> for crate::Coin {
 }
 
 #[derive(Message)]
-pub(super) struct MsgSend {
+pub(crate) struct MsgSend {
     #[prost(string, tag = "1")]
-    pub(super) from_address: String,
+    pub(crate) from_address: String,
     #[prost(string, tag = "2")]
-    pub(super) to_address: String,
+    pub(crate) to_address: String,
     #[prost(message, repeated, tag = "3")]
-    pub(super) amount: Vec<Coin>,
+    pub(crate) amount: Vec<Coin>,
 }
 
 /// Every message of Cycles' own.
 #[derive(Message)]
-pub(super) struct Msg {
+pub(crate) struct Msg {
     /// A version, then Postcard.
     #[prost(bytes = "bytes", tag = "1")]
-    pub(super) statement: Bytes,
+    pub(crate) statement: Bytes,
     #[prost(bytes = "vec", tag = "2")]
-    pub(super) proof: Vec<u8>,
+    pub(crate) proof: Vec<u8>,
 }

@@ -3,6 +3,7 @@
 mod assets;
 mod bank;
 mod blocks;
+mod contracts;
 mod cosmos;
 mod envelope;
 mod epochs;
@@ -11,6 +12,7 @@ mod formats;
 mod genesis;
 mod governance;
 mod notices;
+mod requests;
 mod results;
 mod sealed;
 mod testnet;

@@ -1,0 +1,13 @@
+//! Private questions to the enclave, and the grants that allow them.
+
+use super::session::Common;
+use super::words::Report;
+
+#[derive(clap::Subcommand)]
+pub(super) enum Command {}
+
+impl Command {
+    pub(super) fn run(self, _: &Common) -> anyhow::Result<Report> {
+        match self {}
+    }
+}

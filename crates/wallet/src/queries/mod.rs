@@ -1,0 +1,1 @@
+//! Private questions to the enclave, and the grants that allow them.
