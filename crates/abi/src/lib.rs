@@ -14,6 +14,7 @@
 
 mod consent;
 pub mod facility;
+mod history;
 mod intent;
 mod message;
 mod money;
@@ -21,6 +22,7 @@ mod query;
 mod sudo;
 
 pub use consent::{AssetBound, Bounds, Consent};
+pub use history::{BASIS_POINTS, CreditSummary, History, Inquiry, OpenDebt};
 pub use intent::{Intent, Node};
 pub use message::{Msg, denom};
 pub use money::{Price, RATE_PARTS, Units, YEAR_SECONDS};

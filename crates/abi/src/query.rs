@@ -29,6 +29,28 @@ pub enum Query {
         /// The node.
         node: crate::Node,
     },
+    /// Gives an `Option` of the [`CreditSummary`](crate::CreditSummary) that a party has granted
+    /// this contract. On the chain that is the one published with the grant, so check its age.
+    Summary {
+        /// The party.
+        party: String,
+    },
+    /// Gives an `Option` of what a query contract made of a party's history, if the party has had
+    /// that published for this contract. Only on the chain.
+    Assessment {
+        /// The party.
+        party: String,
+        /// The query contract's code.
+        code: u64,
+    },
+    /// Gives a list of the [`History`](crate::History) of each party that has granted this code to
+    /// the lender that runs it, always in the same order. Only in the enclave.
+    Histories {
+        /// The last party of the page before.
+        after: Option<String>,
+        /// The most parties on this page.
+        limit: u32,
+    },
 }
 
 /// Where the chain and the asking contract are.
