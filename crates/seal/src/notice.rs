@@ -133,3 +133,20 @@ impl SealedNotice {
         receipt.opens(&self.commitment).then_some((receipt, created))
     }
 }
+
+impl Record {
+    /// The tag of its owner's notice with this number, if the notices are under its reply key.
+    pub fn notice_tag(&self, salt: &Salt, number: u32) -> Elements<4> {
+        Elements::new(&SealedNotice::keystream(&self.sponge().key(), salt, number).output())
+    }
+
+    /// Opens the notice with that tag, with the record that it creates. `None` for a blank.
+    pub fn open_notice(
+        &self,
+        salt: &Salt,
+        number: u32,
+        sealed: &SealedNotice,
+    ) -> Option<(Receipt, Option<Self>)> {
+        sealed.open(self.head().owner, &SealedNotice::keystream(&self.sponge().key(), salt, number))
+    }
+}
