@@ -7,3 +7,4 @@ pub mod layout;
 pub mod setup;
 pub mod summary;
 pub mod terminal;
+pub mod threads;
