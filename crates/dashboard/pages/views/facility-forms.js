@@ -1,0 +1,91 @@
+// The dialogs that open, draw on, repay and close a facility.
+
+import { get, send } from "../lib/api.js";
+import { h, named } from "../lib/dom.js";
+import { money, rate, units } from "../lib/format.js";
+import { amountField, checkField } from "../ui/fields.js";
+import { dialog } from "../ui/form.js";
+import { facts, note, toast } from "../ui/parts.js";
+import { costOf, reviewedDialog } from "./credit-cost.js";
+import { quantityField } from "./money.js";
+
+/**
+ * An amount to take from the public account.
+ * @param {string} asset
+ * @param {string} label
+ */
+async function fundsField(asset, label) {
+  const balance = (await get("/balances")).items.find((it) => it.asset === asset);
+  if (!balance) throw new Error(`This network has no money called ${asset}.`);
+  return quantityField(balance, balance.public, label);
+}
+
+/** @param {Api.Facility} facility */
+export async function openFacility({ id, name, rate: yearly, collateral, needs }) {
+  const limit = amountField({ name: "limit", label: "Borrow at most", hint: "The network holds the facility to this, whatever its own limit is." });
+  const pledge = collateral && (await fundsField(collateral.asset, "Collateral, from your public account"));
+  const review = async () => [
+    h("p", {}, `If all ${money(limit.read())} were drawn today, at ${rate(yearly)} a year:`),
+    facts([
+      ...(await costOf({ amount: limit.read(), rate: yearly })),
+      ["You pledge now", collateral && named(units(pledge?.read(), collateral.asset))],
+      ["It may spend your", needs.tender.length > 0 && named(needs.tender.join(", "))],
+      ["It may have you paid in", needs.accept.length > 0 && named(needs.accept.join(", "))],
+      ["It may lend for you", needs.lend && `Up to ${money(limit.read())}`],
+    ]),
+    note("warn",
+      collateral && `If the debt passes ${rate(collateral.liquidation)} of your collateral’s value, as when its price falls, the collateral can be sold without warning. `,
+      "Opening it links your address to your public account, and shows everyone what you draw and repay."),
+  ];
+  reviewedDialog({
+    title: ["Open ", named(name)], terms: [limit, pledge], review, action: "Agree and open",
+    agree: () => send("POST /facilities/{id}/open", { limit: limit.read(), rate: yearly, collateral: pledge?.read() ?? null }, { id }).then(() => toast("Opened ", named(name), ".")),
+  });
+}
+
+/** @param {Api.Facility} facility */
+export function limitDraws({ id, name, rate: yearly }) {
+  const limit = amountField({ name: "limit", label: "Owe at most", zero: true, hint: "Write 0 to pause it. What you owe already stays owed." });
+  reviewedDialog({
+    title: ["Draw on ", named(name)],
+    terms: [h("p", {}, "No money is paid out to you. Clearings draw what your bills need, up to this much."), limit],
+    review: async () => [h("p", {}, `If you owed all ${money(limit.read())}, at ${rate(yearly)} a year:`), facts(await costOf({ amount: limit.read(), rate: yearly }))],
+    action: "Agree",
+    agree: () => send("POST /facilities/{id}/draw", { limit: limit.read() }, { id }).then(() => toast("Saved.")),
+  });
+}
+
+/** @param {Api.Facility} facility */
+export async function addCollateral({ id, name, collateral }) {
+  const amount = await fundsField(collateral?.asset ?? "", "Amount, from your public account");
+  dialog({
+    title: ["Add collateral to ", named(name)], content: amount, action: "Pledge it",
+    submit: () => send("POST /facilities/{id}/collateral", { amount: amount.read() }, { id }).then(() => toast("Pledged.")),
+  });
+}
+
+/**
+ * @param {Api.Facility} facility
+ * @param {string} owed
+ */
+export async function repayFacility({ id, name, asset }, owed) {
+  const amount = await fundsField(asset ?? "", "Amount, from your public account");
+  const all = checkField({ name: "all", label: "Repay all that I owe" });
+  all.control.addEventListener("change", () => (amount.hidden = all.read()));
+  dialog({
+    title: ["Repay ", named(name)],
+    content: [h("p", {}, `You owe ${money(owed)}. Clearings repay it with what you are owed, or you can pay now.`), amount, all],
+    action: "Repay now",
+    submit: () => send("POST /facilities/{id}/repay", { amount: all.read() ? null : amount.read() }, { id }).then(() => toast("Repaid.")),
+  });
+}
+
+/** @param {Api.Facility} facility */
+export function closeFacility({ id, name, collateral }) {
+  dialog({
+    title: ["Close ", named(name), "?"],
+    content: h("p", {}, "Clearings will no longer draw on it.", collateral && " Your collateral returns to your public account."),
+    action: "Close the facility", dismiss: "Keep it", danger: true,
+    submit: () => send("POST /facilities/{id}/close", {}, { id }).then(() => toast("Closed ", named(name), ".")),
+  });
+}
