@@ -98,6 +98,8 @@ pub enum Unproven {
     Membership,
     #[error("the state has no such value")]
     Absent,
+    #[error("the node shows an older state than the chain is known to have")]
+    Older,
 }
 
 /// A stranger's text, made short and harmless.

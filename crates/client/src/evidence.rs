@@ -59,6 +59,7 @@ impl Evidence {
         patience: Duration,
     ) -> Result<Self, Error> {
         let (signing, mut wait) = (height.saturating_add(1), Wait::new(patience));
+        let membership = membership.present()?;
         loop {
             if let Some(signed_header) = node.signed_header(signing)? {
                 let validators = node.validators(signing)?;
@@ -76,7 +77,7 @@ impl Evidence {
         key: &[u8],
     ) -> Result<(), Error> {
         let height = self.signed_header.header.height.value().saturating_sub(1);
-        self.values.push(node.prove(store, key, Some(height))?.1);
+        self.values.push(node.prove(store, key, Some(height))?.1.present()?);
         Ok(())
     }
 

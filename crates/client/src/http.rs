@@ -171,10 +171,10 @@ impl Node for Http {
 
     fn prove(&self, store: &str, key: &[u8], at: Option<u64>) -> Result<(u64, Membership), Error> {
         let answer = self.abci_query(&format!("/store/{store}/key"), key, at.or(Some(LATEST)))?;
-        if answer.value.is_empty() {
-            return Err(crate::Unproven::Absent.into());
+        let mut ops = answer.proof_ops.map_or(Vec::new(), |proof| proof.ops);
+        if answer.value.is_empty() && ops.len() == 1 {
+            ops.insert(0, rpc::ProofOp { data: Vec::new() });
         }
-        let ops = answer.proof_ops.map_or(Vec::new(), |proof| proof.ops);
         let [in_store, in_state]: [rpc::ProofOp; 2] =
             ops.try_into().map_err(|_| Error::malformed("a proof has two parts"))?;
         Ok((answer.height.value(), Membership::new(answer.value, in_store.data, in_state.data)))

@@ -23,8 +23,8 @@ pub trait Node {
     /// What became of a transaction. `None` if it is in no block yet, or the node cannot tell.
     fn transaction(&self, hash: &TxHash) -> Result<Option<Executed>, Error>;
 
-    /// A value with its proof, in the state after a recent block or else the latest, and that
-    /// state's height.
+    /// A value or its absence with the proof, in the state after a recent block or else the latest,
+    /// and that state's height.
     fn prove(
         &self,
         _store: &str,

@@ -1,18 +1,13 @@
 //! One attempt at a frozen epoch, and the messages in which it is submitted.
 
-use cycles_ledger::{AddPiece, AddShard, Begin, Chain, Finish, Frozen, Message, Progress};
+use cycles_ledger::{AddPiece, AddShard, Begin, Finish, Frozen, Message, Progress, Status};
 use cycles_proof::{Job, Manifest, Opened, Piece, Plan, ProveError, ShardProof, ShardSize};
-use cycles_seal::{EnclaveKey, Live, Outputs};
+use cycles_seal::{EnclavePublicKey, Live, Outputs, SealError};
+use serde::{Deserialize, Serialize};
 
-/// What one transaction carries.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Part {
-    Key,
-    Begin,
-    Shard(u32),
-    Piece(usize),
-    Finish,
-}
+use crate::Error;
+use crate::outbox::Part;
+use crate::secrets::Secrets;
 
 /// A job holds part of the graph, so it lives in memory alone, and only until it is proven.
 enum Shard {
@@ -20,40 +15,42 @@ enum Shard {
     Proven(ShardProof),
 }
 
+/// Its stored form is only what is public once it is sent.
+#[derive(Serialize, Deserialize)]
 pub(crate) struct Attempt {
-    pub(crate) frozen: Frozen,
+    pub(crate) epoch: u32,
+    /// The chain's key, whose holders can open what carries over.
+    pub(crate) key: EnclavePublicKey,
     pub(crate) manifest: Manifest,
-    pub(crate) outputs: Outputs,
+    outputs: Outputs,
     /// Empty after a restart.
+    #[serde(skip)]
     shards: Vec<Shard>,
 }
 
 impl Attempt {
-    /// Opens and solves. What carries over is sealed to the same key.
+    /// Opens and solves.
     pub(crate) fn plan(
-        chain: &Chain,
+        status: &Status,
         frozen: &Frozen,
         records: Vec<Live>,
-        key: &EnclaveKey,
+        secrets: &Secrets,
         size: ShardSize,
-    ) -> Result<Self, ProveError> {
-        let (epoch, objective) = (frozen.statement(chain)?, frozen.objective());
-        let opened = Opened::new(&epoch, &records, &[key]);
+    ) -> Result<Self, Error> {
+        let keys = status.epochs.enclave.and_then(|key| Some((key, secrets.carry_key(key)?)));
+        let (key, carry) = keys.ok_or(SealError::EnclaveKey)?;
+        let epoch = frozen.statement(&status.chain).map_err(ProveError::from)?;
+        let opened = Opened::with_keyring(&epoch, &records, &secrets.keyring());
         drop(records);
         let solve = |graph: &_| {
-            let best = cycles_solver::solve(graph, &objective).map(|best| best.flow);
+            let best = cycles_solver::solve(graph, &frozen.objective()).map(|best| best.flow);
             best.inspect_err(|_| {
                 tracing::warn!(epoch = frozen.epoch, "the solver gave up; trying a smaller graph");
             })
         };
-        let Plan { manifest, outputs, jobs, .. } = opened.settle(key.public(), size, solve)?;
+        let Plan { manifest, outputs, jobs, .. } = opened.settle(carry, size, solve)?;
         let shards = jobs.into_iter().map(|job| Shard::Planned(Box::new(job))).collect();
-        Ok(Self { frozen: frozen.clone(), manifest, outputs, shards })
-    }
-
-    /// An attempt of which only the public part is left.
-    pub(crate) fn resume(frozen: &Frozen, (manifest, outputs): (Manifest, Outputs)) -> Self {
-        Self { frozen: frozen.clone(), manifest, outputs, shards: Vec::new() }
+        Ok(Self { epoch: frozen.epoch, key, manifest, outputs, shards })
     }
 
     /// Whether it has all that the chain still lacks.
@@ -92,10 +89,8 @@ impl Attempt {
     pub(crate) fn message(&self, part: Part) -> Option<Message> {
         let salt = self.manifest.salt();
         Some(match part {
-            Part::Key => return None,
-            Part::Begin => {
-                Begin { epoch: self.frozen.epoch, manifest: self.manifest.clone() }.into()
-            }
+            Part::Enrol | Part::CheckIn | Part::Keys => return None,
+            Part::Begin => Begin { epoch: self.epoch, manifest: self.manifest.clone() }.into(),
             Part::Shard(index) => match self.shards.get(index as usize)? {
                 Shard::Proven(shard) => AddShard { salt, shard: shard.clone() }.into(),
                 Shard::Planned(_) => return None,

@@ -3,26 +3,32 @@
 use std::fmt;
 use std::path::Path;
 
-use cycles_client::{Node, ask, frozen_records};
-use cycles_ledger::query::{GetAccount, GetAttempt, GetStatus};
-use cycles_ledger::{AccountId, AccountKey, Code, Frozen, Message, Progress, RegisterKey, Status};
+use cycles_attest::{Attester, Simulated};
+use cycles_client::{LightClient, Node, Trust, ask};
+use cycles_ledger::query::{GetAttempt, GetSettlement, GetStatus};
+use cycles_ledger::{AccountId, AccountKey, Code, Message, Progress};
 use cycles_proof::ShardSize;
-use cycles_seal::{EnclaveKey, EnclavePublicKey};
 
 use crate::Error;
-use crate::attempt::{Attempt, Part};
+use crate::attempt::Attempt;
+use crate::enrolment::Enrolment;
 use crate::home::Home;
-use crate::outbox::Outbox;
+use crate::outbox::{Outbox, Part};
+use crate::secrets::Secrets;
+use crate::view::View;
 
 /// An enclave's keys, and its work in hand.
 pub struct Enclave {
-    operator: AccountKey,
-    key: EnclaveKey,
+    light: LightClient,
+    pub(crate) enrolment: Enrolment,
+    pub(crate) secrets: Secrets,
+    /// That of the round trip under way.
+    pub(crate) nonce: Option<[u8; 32]>,
+    pub(crate) outbox: Outbox,
     home: Option<Home>,
     shard_size: ShardSize,
-    may_replace_key: bool,
     attempt: Option<Attempt>,
-    outbox: Outbox,
+    posture: Option<Posture>,
 }
 
 /// What one step did. All of it is public on the chain as well.
@@ -30,11 +36,11 @@ pub struct Enclave {
 #[non_exhaustive]
 #[expect(missing_docs, reason = "each variant documents its fields")]
 pub enum Step {
-    /// Its key is registered, and no epoch is frozen.
+    /// It is approved and holds the keys, and no epoch is frozen.
     Idle,
     /// It can do nothing until the chain makes a block.
     Waiting,
-    /// It sent its key, or a part of a result.
+    /// It sent a transaction.
     Sent,
     /// It opened and solved this epoch of so many records, whose proof has so many shards.
     Planned { epoch: u32, records: u64, shards: usize },
@@ -48,25 +54,44 @@ pub enum Step {
     Lapsed { epoch: u32 },
 }
 
+/// Why it has nothing to do. Each change is logged.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Posture {
+    Ready,
+    AwaitingKeys,
+    StandingBy(u32),
+}
+
 impl Enclave {
-    /// An enclave that keeps nothing on disk.
-    pub fn new(key: EnclaveKey, operator: AccountKey) -> Self {
+    /// An enclave that follows this chain and no other. Its keys are made now and never leave its
+    /// memory but as shares. The operator only sponsors its enrolment.
+    pub fn new(trust: Trust, operator: AccountKey, attester: impl Attester + 'static) -> Self {
         Self {
-            operator,
-            key,
+            light: LightClient::new(trust),
+            enrolment: Enrolment::new(operator, Box::new(attester)),
+            secrets: Secrets::generate(),
+            nonce: None,
+            outbox: Outbox::default(),
             home: None,
             shard_size: ShardSize::LARGEST,
-            may_replace_key: false,
             attempt: None,
-            outbox: Outbox::default(),
+            posture: None,
         }
     }
 
-    /// The enclave whose key is in this folder. Both are made if they are missing.
-    pub fn open(folder: &Path, operator: AccountKey) -> Result<Self, Error> {
-        let home = Home::open(folder)?;
-        let key = home.key()?;
-        Ok(Self { home: Some(home), ..Self::new(key, operator) })
+    /// The same with the simulated attester, which only a chain for development accepts.
+    pub fn simulated(trust: Trust, operator: AccountKey) -> Self {
+        Self::new(trust, operator, Simulated::default())
+    }
+
+    /// A simulated enclave whose keys are in this folder, so that it outlasts a restart. Both are
+    /// made if they are missing. No other kind of enclave has a folder.
+    pub fn open(folder: &Path, trust: Trust, operator: AccountKey) -> Result<Self, Error> {
+        let home = Home::open(folder, &trust)?;
+        let secrets = home.secrets()?.unwrap_or_else(Secrets::generate);
+        let mut enclave = Self { home: Some(home), secrets, ..Self::simulated(trust, operator) };
+        enclave.save()?;
+        Ok(enclave)
     }
 
     /// The same, with smaller shards than the largest: less memory, and more bytes of proof.
@@ -74,148 +99,182 @@ impl Enclave {
         Self { shard_size, ..self }
     }
 
-    /// The same, which registers its key even in the place of another, once. Whatever is sealed to
-    /// that one goes dormant until its owner reseals it.
-    pub fn replacing_key(self) -> Self {
-        Self { may_replace_key: true, ..self }
+    /// The account that it signs with, and by which the chain knows it.
+    pub fn account(&self) -> AccountId {
+        self.secrets.account.id()
     }
 
-    /// The key to which intents are sealed for it.
-    pub const fn public_key(&self) -> EnclavePublicKey {
-        self.key.public()
-    }
-
-    /// The account that signs for it.
+    /// The account that sponsors it.
     pub fn operator(&self) -> AccountId {
-        self.operator.id()
+        self.enrolment.operator()
     }
 
     /// Does the next thing that the chain needs: at most one solve, one shard or one transaction.
     /// An error loses nothing, so the next step can simply follow.
     pub fn step(&mut self, node: &dyn Node) -> Result<Step, Error> {
-        let status = ask(node, &GetStatus)?;
-        let is_over =
-            |attempt: &mut Attempt| Some(&attempt.frozen) != status.epochs.frozen.as_ref();
-        if let Some(Attempt { frozen: Frozen { epoch, .. }, .. }) = self.attempt.take_if(is_over) {
-            self.drop_attempt();
-            let settled = status.epochs.last_settled == Some(epoch);
-            return Ok(if settled { Step::Settled { epoch } } else { Step::Lapsed { epoch } });
-        }
-        // With the wrong key it would open nothing, and send every record to sleep.
-        if status.epochs.enclave != Some(self.key.public()) {
-            return self.register(node, &status);
-        }
-        self.may_replace_key = false;
-        let Some(frozen) = &status.epochs.frozen else { return Ok(Step::Idle) };
-
-        // In this order, a part that has left the outbox already shows in the progress.
-        self.reconcile(node, &status)?;
-        let progress = ask(node, &GetAttempt(self.operator()))?;
-        let progress = progress.as_ref();
-        let Some(attempt) = self.attempt.as_mut().filter(|attempt| attempt.can_finish(progress))
-        else {
-            return self.start(node, &status, frozen, progress);
+        let view = match self.light.latest(node) {
+            Err(cycles_client::Error::Stalled) => return Ok(Step::Waiting),
+            state => &View::new(state?)?,
         };
+        let (account, erased) = (self.account(), self.secrets.follow(&view.state, &view.enclaves)?);
+        self.save()?;
+        if erased > 0 {
+            tracing::info!(keys = erased, "erased what the chain has no more use for");
+        }
+        if let Some(step) = self.end_attempt(view)? {
+            return Ok(step);
+        }
+        if let Some(step) = self.enrolment.keep(view, account)? {
+            return Ok(step);
+        }
+        let Some(member) = view.enclaves.member(account) else { return Ok(Step::Waiting) };
+        self.outbox.reconcile(view, account)?;
+
+        let progress = match &view.status.epochs.frozen {
+            Some(_) => view.state.ask(&GetAttempt(self.operator()))?,
+            None => None,
+        };
+        let progress = progress.as_ref();
+        if let Some(step) = self.resume(view, progress) {
+            return Ok(step);
+        }
+        let needs_plan = view.status.epochs.frozen.is_some() && !self.can_go_on(view, progress);
+        let errand = self.errand(view, member, needs_plan);
+        let step = match errand {
+            Some(errand) => self.run_errand(view, member, errand, needs_plan)?,
+            None => {
+                self.nonce = None;
+                Step::Waiting
+            }
+        };
+        match step {
+            Step::Waiting if self.can_go_on(view, progress) => self.submit(view, progress),
+            Step::Waiting if errand.is_none() => self.rest(view),
+            step => Ok(step),
+        }
+    }
+
+    fn end_attempt(&mut self, view: &View) -> Result<Option<Step>, Error> {
+        let Some(&Attempt { epoch, key, .. }) = self.attempt.as_ref() else { return Ok(None) };
+        let epochs = &view.status.epochs;
+        if epochs.frozen.as_ref().is_some_and(|frozen| frozen.epoch == epoch) {
+            // What carries over must not be sealed to a key that a revoked enclave holds.
+            if epochs.enclave != Some(key) {
+                self.drop_attempt();
+            }
+            return Ok(None);
+        }
+        let settled = view.state.ask(&GetSettlement(epoch))?.is_some();
+        self.drop_attempt();
+        Ok(Some(if settled { Step::Settled { epoch } } else { Step::Lapsed { epoch } }))
+    }
+
+    fn resume(&mut self, view: &View, progress: Option<&Progress>) -> Option<Step> {
+        let home = self.home.as_mut().filter(|_| self.attempt.is_none() && progress.is_some())?;
+        let (attempt, epochs) = (home.take_result()?, &view.status.epochs);
+        let epoch = epochs.frozen.as_ref()?.epoch;
+        let is_current = (attempt.epoch, Some(attempt.key)) == (epoch, epochs.enclave);
+        self.attempt = Some(attempt).filter(|attempt| is_current && attempt.can_finish(progress));
+        self.attempt.as_ref().map(|_| Step::Resumed { epoch })
+    }
+
+    /// Whether it has a result to submit. One that was taken over from goes on, as the first to
+    /// finish wins. But an operator has one attempt, and that is its worker's to replace.
+    fn can_go_on(&self, view: &View, progress: Option<&Progress>) -> bool {
+        self.attempt.as_ref().is_some_and(|attempt| {
+            attempt.can_finish(progress)
+                && (progress.is_none_or(|progress| progress.salt == attempt.manifest.salt())
+                    || view.enclaves.is_worker(self.account(), attempt.epoch))
+        })
+    }
+
+    fn submit(&mut self, view: &View, progress: Option<&Progress>) -> Result<Step, Error> {
+        let Some(attempt) = &mut self.attempt else { return Ok(Step::Waiting) };
         let Some(part) = attempt.missing(progress).find(|&part| !self.outbox.holds(part)) else {
             return Ok(Step::Waiting);
         };
         if let Part::Shard(shard) = part
             && attempt.prove(shard)?
         {
-            let shards = attempt.manifest.shards();
-            return Ok(Step::Proved { epoch: frozen.epoch, shard, shards });
+            let (epoch, shards) = (attempt.epoch, attempt.manifest.shards());
+            return Ok(Step::Proved { epoch, shard, shards });
         }
         match attempt.message(part) {
-            Some(message) => self.send(node, &status, part, message),
-            None => self.plan(node, &status, frozen),
-        }
-    }
-
-    fn reconcile(&mut self, node: &dyn Node, status: &Status) -> Result<(), Error> {
-        self.outbox.reconcile(ask(node, &GetAccount(self.operator()))?.sequence, status.height);
-        Ok(())
-    }
-
-    fn register(&mut self, node: &dyn Node, status: &Status) -> Result<Step, Error> {
-        let replaces = status.epochs.enclave;
-        if replaces.is_some() && !self.may_replace_key {
-            return Err(Error::OtherKey);
-        }
-        self.reconcile(node, status)?;
-        if self.outbox.holds(Part::Key) {
-            return Ok(Step::Waiting);
-        }
-        match self.send(
-            node,
-            status,
-            Part::Key,
-            RegisterKey { key: self.key.public(), replaces }.into(),
-        ) {
-            Err(Error::Node(error)) if error.code() == Some(Code::WrongEnclave) => {
+            Some(message) => self.send(view, part, message),
+            None => {
+                self.drop_attempt();
                 Ok(Step::Waiting)
             }
-            sent => sent,
         }
     }
 
-    fn start(
-        &mut self,
-        node: &dyn Node,
-        status: &Status,
-        frozen: &Frozen,
-        progress: Option<&Progress>,
-    ) -> Result<Step, Error> {
-        let stored = progress.and(self.home.as_ref()).and_then(Home::result);
-        let stored = stored.map(|result| Attempt::resume(frozen, result));
-        let Some(attempt) = stored.filter(|attempt| attempt.can_finish(progress)) else {
-            return self.plan(node, status, frozen);
-        };
-        self.attempt = Some(attempt);
-        Ok(Step::Resumed { epoch: frozen.epoch })
-    }
-
-    fn plan(&mut self, node: &dyn Node, status: &Status, frozen: &Frozen) -> Result<Step, Error> {
-        let records = match frozen_records(node, frozen) {
-            Err(error) if error.code() == Some(Code::WrongEpoch) => return Ok(Step::Waiting),
-            records => records?,
-        };
+    /// Opens the frozen set. The view holds the nonce, which is good for one opening.
+    pub(crate) fn plan(&mut self, view: &View) -> Result<Step, Error> {
+        let Some(frozen) = &view.status.epochs.frozen else { return Ok(Step::Waiting) };
+        let records = view.state.frozen_records()?;
+        self.nonce = None;
         self.drop_attempt();
-        let attempt = Attempt::plan(&status.chain, frozen, records, &self.key, self.shard_size)?;
-        let saved =
-            self.home.as_ref().map(|home| home.save_result(&attempt.manifest, &attempt.outputs));
-        if let Some(Err(error)) = saved {
+        if self.posture.take() == Some(Posture::StandingBy(frozen.epoch)) {
+            tracing::info!(epoch = frozen.epoch, "took over");
+        }
+        let attempt = Attempt::plan(&view.status, frozen, records, &self.secrets, self.shard_size)?;
+        if let Some(Err(error)) = self.home.as_ref().map(|home| home.save_result(&attempt)) {
             tracing::warn!("a restart would have to prove this epoch again: {error}");
         }
         let shards = self.attempt.insert(attempt).manifest.shards();
         Ok(Step::Planned { epoch: frozen.epoch, records: frozen.records, shards })
     }
 
-    fn send(
+    fn rest(&mut self, view: &View) -> Result<Step, Error> {
+        let posture = match &view.status.epochs.frozen {
+            _ if !self.holds_all(view) => Posture::AwaitingKeys,
+            Some(frozen) => Posture::StandingBy(frozen.epoch),
+            None => Posture::Ready,
+        };
+        if self.posture.replace(posture) != Some(posture) {
+            match posture {
+                Posture::Ready => tracing::info!("holds the keys; waiting for an epoch to freeze"),
+                Posture::AwaitingKeys => tracing::info!("approved; waiting for the keys"),
+                Posture::StandingBy(epoch) => tracing::info!(epoch, "standing by"),
+            }
+        }
+        // The latest block is not signed for yet. The node's word for it decides only whether to wait.
+        let is_idle = posture == Posture::Ready
+            && ask(view.state.node(), &GetStatus)?.epochs == view.status.epochs;
+        Ok(if is_idle { Step::Idle } else { Step::Waiting })
+    }
+
+    pub(crate) fn send(
         &mut self,
-        node: &dyn Node,
-        status: &Status,
+        view: &View,
         part: Part,
         message: Message,
     ) -> Result<Step, Error> {
-        if self.outbox.is_full() {
-            return Ok(Step::Waiting);
+        self.save()?;
+        self.outbox.send(view, &self.secrets.account, part, message).or_else(|error| {
+            match error.code() {
+                // The next state will show what has changed.
+                Some(Code::Unauthorized | Code::WrongEnclave) => return Ok(Step::Waiting),
+                Some(Code::BadResult) => self.drop_attempt(),
+                _ => {}
+            }
+            Err(error.into())
+        })
+    }
+
+    /// A key is on a simulated enclave's disk before anything can be sealed to it.
+    fn save(&mut self) -> Result<(), Error> {
+        if let Some(home) = self.home.as_ref().filter(|_| self.secrets.has_changed) {
+            home.save_secrets(&self.secrets)?;
         }
-        match self.outbox.send(node, status, &self.operator, part, message) {
-            Ok(sent) => Ok(if sent { Step::Sent } else { Step::Waiting }),
-            Err(error) => Err(match error.code() {
-                Some(Code::Unauthorized) => Error::NotOperator(self.operator()),
-                Some(Code::BadResult) => {
-                    self.drop_attempt();
-                    error.into()
-                }
-                _ => error.into(),
-            }),
-        }
+        self.secrets.has_changed = false;
+        Ok(())
     }
 
     fn drop_attempt(&mut self) {
-        self.attempt = None;
-        self.outbox.clear();
+        if self.attempt.take().is_some() {
+            self.outbox.clear();
+        }
         if let Some(home) = &self.home {
             home.forget_result();
         }
@@ -224,6 +283,6 @@ impl Enclave {
 
 impl fmt::Debug for Enclave {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Enclave").field("operator", &self.operator()).finish_non_exhaustive()
+        f.debug_struct("Enclave").field("account", &self.account()).finish_non_exhaustive()
     }
 }

@@ -15,11 +15,16 @@ pub enum Error {
         "{0} is not an operator of this chain. Its genesis or a vote of the validators has to name it"
     )]
     NotOperator(AccountId),
-    #[error(
-        "the chain's intents are sealed to another enclave's key. Start with that enclave's folder; \
-         or, if its key is lost for good, with --replace-key"
-    )]
-    OtherKey,
+    #[error("no quote could be made: {0}")]
+    Quote(std::io::Error),
+    #[error("this enclave is not approved, as {0}")]
+    NotApproved(cycles_client::Error),
+    #[error("a key of the chain's cannot be sealed to: {0}")]
+    Seal(#[from] cycles_seal::SealError),
+    #[error("{} is not a chain's genesis.json. Ask the network's operators for it", .0.display())]
+    Genesis(PathBuf),
+    #[error("{} holds the keys of another chain. Choose another folder", .0.display())]
+    OtherChain(PathBuf),
     #[error("the epoch cannot be proven: {0}")]
     Proof(#[from] cycles_proof::ProveError),
     #[error("another enclave runs in {}. Stop it first, or choose another folder", .0.display())]

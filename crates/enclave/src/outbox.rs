@@ -1,19 +1,33 @@
-//! The operator's transactions that are on their way into a block.
+//! One account's transactions that are on their way into a block.
 //!
 //! It is only a guess at the node's mempool. When in doubt it is emptied, and whatever the chain
 //! still lacks is signed again: the same part at the same sequence gives the same bytes.
 
-use cycles_client::{Error, Node};
-use cycles_ledger::{AccountKey, Code, Message, Status, Transaction};
+use cycles_client::Error;
+use cycles_ledger::{AccountId, AccountKey, Code, Message, Transaction, keys};
 
-use crate::attempt::Part;
+use crate::Step;
+use crate::view::View;
 
 /// Enough to fill a good part of a block without crowding a mempool.
 const MAX_IN_FLIGHT: usize = 12;
 /// If none is taken in this many blocks, the node has lost them.
-const LOST_AFTER_BLOCKS: u64 = 5;
+const LOST_AFTER_BLOCKS: u64 = 6;
 /// The same for a chain that makes blocks only for transactions.
 const LOST_AFTER_LOOKS: u32 = 300;
+
+/// What one transaction carries.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Part {
+    Enrol,
+    CheckIn,
+    /// An announcement or a share.
+    Keys,
+    Begin,
+    Shard(u32),
+    Piece(usize),
+    Finish,
+}
 
 #[derive(Debug, Default)]
 pub(crate) struct Outbox {
@@ -26,7 +40,9 @@ pub(crate) struct Outbox {
 
 impl Outbox {
     /// Forgets what the chain has taken, and what it seems to have lost.
-    pub(crate) fn reconcile(&mut self, sequence: u64, height: u64) {
+    pub(crate) fn reconcile(&mut self, view: &View, account: AccountId) -> Result<(), Error> {
+        let sequence = view.state.get(&keys::account(account))?.map_or(0, |it| it.sequence);
+        let height = view.status.height;
         let taken = sequence.checked_sub(self.sequence).and_then(|count| count.try_into().ok());
         let taken = taken.unwrap_or(usize::MAX).min(self.parts.len());
         self.parts.drain(..taken);
@@ -40,6 +56,7 @@ impl Outbox {
             (self.moved_at_height, self.looks_since) = (height, 0);
         }
         self.sequence = sequence;
+        Ok(())
     }
 
     pub(crate) fn clear(&mut self) {
@@ -50,35 +67,31 @@ impl Outbox {
         self.parts.contains(&part)
     }
 
-    pub(crate) fn is_full(&self) -> bool {
-        self.parts.len() >= MAX_IN_FLIGHT
-    }
-
-    /// Offers a part to the node. `false` if it has to wait for a block.
+    /// Offers a part to the node, unless it has to wait for a block.
     pub(crate) fn send(
         &mut self,
-        node: &dyn Node,
-        status: &Status,
-        operator: &AccountKey,
+        view: &View,
+        signer: &AccountKey,
         part: Part,
         message: Message,
-    ) -> Result<bool, Error> {
-        let sequence = self.sequence.saturating_add(self.parts.len() as u64);
-        let transaction = Transaction::new(vec![message], sequence).paying(status);
-        match node.broadcast(&transaction.sign(&status.chain.id, operator)) {
-            Ok(()) => self.parts.push(part),
-            Err(error) => {
-                return match error.code() {
-                    // The mempool is not as guessed, or the chain moved on since it was asked.
-                    Some(Code::WrongSequence | Code::WrongEpoch | Code::NotFound) => {
-                        self.clear();
-                        Ok(false)
-                    }
-                    Some(Code::TooSoon | Code::BlockFull) => Ok(false),
-                    _ => Err(error),
-                };
-            }
+    ) -> Result<Step, Error> {
+        if self.parts.len() >= MAX_IN_FLIGHT {
+            return Ok(Step::Waiting);
         }
-        Ok(true)
+        let sequence = self.sequence.saturating_add(self.parts.len() as u64);
+        let transaction = Transaction::new(vec![message], sequence).paying(&view.status);
+        let Err(error) =
+            view.state.node().broadcast(&transaction.sign(&view.status.chain.id, signer))
+        else {
+            self.parts.push(part);
+            return Ok(Step::Sent);
+        };
+        match error.code() {
+            // The mempool is not as guessed, or the chain has moved on from the proven state.
+            Some(Code::WrongSequence | Code::WrongEpoch | Code::NotFound) => self.clear(),
+            Some(Code::TooSoon | Code::BlockFull) => {}
+            _ => return Err(error),
+        }
+        Ok(Step::Waiting)
     }
 }

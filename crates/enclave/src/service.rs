@@ -19,18 +19,16 @@ impl Enclave {
     /// node that is away comes back, and the validators may yet name its operator.
     pub fn run(&mut self, node: &dyn Node, stop: &AtomicBool) {
         let stopped = || stop.load(Ordering::Relaxed);
-        warn!("{UNPROTECTED}");
-        info!(operator = %self.operator(), key = hex::encode(self.public_key().0), "the enclave starts");
+        if self.enrolment.is_simulated() {
+            warn!("{UNPROTECTED}");
+        }
+        info!(account = %self.account(), operator = %self.operator(), "the enclave starts");
         let (mut trouble, mut backoff) = (None::<(String, Instant)>, POLL);
-        let mut is_ready = false;
         while !stopped() {
             let pause = match self.step(node) {
                 Ok(step) => {
                     if trouble.take().is_some() {
                         info!("the enclave works again");
-                    }
-                    if step == Step::Idle && !std::mem::replace(&mut is_ready, true) {
-                        info!("the enclave's key is registered; waiting for an epoch to freeze");
                     }
                     log(step);
                     backoff = POLL;
@@ -59,7 +57,7 @@ fn log(step: Step) {
     match step {
         Step::Idle | Step::Waiting | Step::Sent => {}
         Step::Planned { epoch, records, shards } => {
-            info!(epoch, records, shards, protected = false, "opened and solved");
+            info!(epoch, records, shards, "opened and solved");
         }
         Step::Resumed { epoch } => info!(epoch, "took up the result from before the restart"),
         Step::Proved { epoch, shard, shards } => {

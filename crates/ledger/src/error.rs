@@ -79,7 +79,7 @@ codes! {
     SetFull = 104,
     /// The record is in the frozen epoch.
     Frozen = 105,
-    /// No enclave key is registered, or another one than the message names.
+    /// There is no key to seal to, or the message does not fit the keys in use.
     WrongEnclave = 106,
     /// That epoch is not the open one, or not the frozen one.
     WrongEpoch = 107,
@@ -89,8 +89,12 @@ codes! {
     StalePrice = 109,
     /// Another decision was taken since the vote was signed.
     StaleVote = 110,
-    /// The signer has used its attempt, or its free messages, in this block.
+    /// The signer has used its attempt or its free messages in this block, or no new key is due.
     TooSoon = 111,
+    /// A quote or its collateral is not genuine, not current or not approved, or binds something else.
+    BadQuote = 112,
+    /// A quote is old or was used before, or a list of revocations has nothing new.
+    StaleQuote = 113,
     /// A contract refused, trapped or passed a limit.
     ContractFailed = 120,
     /// A contract used up the fuel that was paid for.

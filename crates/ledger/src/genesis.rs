@@ -1,5 +1,6 @@
 //! What a chain starts from.
 
+use cycles_attest::{Anchor, Policy};
 use cycles_model::Step;
 use serde::{Deserialize, Serialize};
 
@@ -7,8 +8,8 @@ use crate::error::{Stop, ensure};
 use crate::history::Head;
 use crate::state::State;
 use crate::{
-    AccountId, Asset, Coin, Parameters, Pricing, Rejection, Validator, assets, bank, epoch,
-    governance, keys, sealed,
+    AccountId, Asset, Coin, Parameters, Pricing, Rejection, Validator, assets, bank, enclaves,
+    epoch, governance, keys, sealed,
 };
 
 /// The `app_state` of a CometBFT genesis file.
@@ -30,10 +31,16 @@ pub struct Genesis {
     pub balances: Vec<Allocation>,
     /// Who votes. Their consensus keys are the engine's affair.
     pub validators: Vec<Validator>,
-    /// Who may register an enclave's key and submit results.
+    /// Who may enrol enclaves.
     pub operators: Vec<AccountId>,
     /// Who may have an epoch freeze before its time.
     pub closer: Option<AccountId>,
+    /// Whose quotes count, for ever. The default is Intel's alone.
+    #[serde(default)]
+    pub anchor: Anchor,
+    /// The first approved measurements.
+    #[serde(default)]
+    pub attestation: Policy,
 }
 
 /// What an account holds at genesis.
@@ -55,6 +62,8 @@ pub struct Chain {
     /// The name of the unit of account.
     pub unit: String,
     step_places: u8,
+    /// Whether it approves enclaves that Intel's hardware does not vouch for.
+    pub simulated: bool,
 }
 
 impl Chain {
@@ -68,7 +77,7 @@ impl Genesis {
     const VERSION: u32 = 1;
 
     /// A chain that counts in hundredths of `unit`, with the default parameters, and with no asset
-    /// but that of its fees. It still needs balances and an operator.
+    /// but that of its fees. It still needs balances, an operator and an approved measurement.
     pub fn new(unit: &str, validators: Vec<Validator>) -> Self {
         let parameters = Parameters::default();
         Self {
@@ -81,16 +90,20 @@ impl Genesis {
             validators,
             operators: Vec::new(),
             closer: None,
+            anchor: Anchor::default(),
+            attestation: Policy::default(),
         }
     }
 
     /// A chain on which one account is validator, operator and closer, with
-    /// [`Parameters::development`].
+    /// [`Parameters::development`] and simulated enclaves.
     pub fn development(unit: &str, admin: AccountId) -> Self {
         Self {
             parameters: Parameters::development(),
             operators: vec![admin],
             closer: Some(admin),
+            anchor: Anchor::simulated(),
+            attestation: Policy::simulated(),
             ..Self::new(unit, vec![Validator { account: admin, power: 1 }])
         }
     }
@@ -131,7 +144,8 @@ impl Genesis {
         ensure!(is_name(&self.unit, 32), Malformed, "the unit of account's name has 1 to 32 bytes");
         ensure!(Step::new(self.step_places).is_some(), Malformed, "a step has at most 18 places");
         let (id, unit) = (chain.to_owned(), self.unit.clone());
-        state.put(&keys::chain(), &Chain { id, unit, step_places: self.step_places });
+        let simulated = !self.anchor.is_intel_only();
+        state.put(&keys::chain(), &Chain { id, unit, step_places: self.step_places, simulated });
         state.put(&keys::history(), &Head::default());
 
         assets::state::init(state, &self.assets)?;
@@ -141,6 +155,7 @@ impl Genesis {
                 bank::state::credit(state, *account, coin)?;
             }
         }
+        enclaves::state::init(state, &self.anchor);
         governance::action::init(state, self)?;
         sealed::set::init(state);
         epoch::clock::init(state);

@@ -31,7 +31,7 @@ pub struct Entry {
 #[non_exhaustive]
 #[expect(clippy::large_enum_variant, reason = "most entries own far more on the heap")]
 pub enum Fact {
-    /// From now on records are sealed to this key. Those sealed to an earlier one may go dormant.
+    /// From now on records are sealed to this key. The enclaves still open the earlier ones.
     KeyRegistered(EnclavePublicKey),
     /// A firm's intents or its deposit entered.
     Admitted(Batch),
@@ -51,6 +51,9 @@ pub enum Fact {
     Contracts(crate::contracts::Fact),
     /// A sealed request, or the enclave's answer.
     Requests(crate::requests::Fact),
+    /// Keys were given up for lost. A record that is live or frozen now may go dormant unless its
+    /// owner reseals it.
+    KeysLost,
 }
 
 impl Entry {

@@ -2,13 +2,15 @@
 
 use std::marker::PhantomData;
 
+use cycles_attest::{Anchor, Policy};
+use cycles_seal::Live;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
 use crate::history::Head;
 use crate::{
-    Account, AccountId, AssetState, Chain, Epochs, Governance, Parameters, Rejection, Settlement,
-    Substore,
+    Account, AccountId, AssetState, Chain, Enclaves, Epochs, Governance, Parameters, Rejection,
+    Settlement, Share, Substore,
 };
 
 /// Where the state holds a `T`.
@@ -72,4 +74,34 @@ pub fn parameters() -> Key<Parameters> {
 /// The roles and the standing votes.
 pub fn governance() -> Key<Governance> {
     Key::new(Substore::Governance, "roles", &[])
+}
+
+/// Whose quotes count. Genesis fixes it for ever.
+pub fn anchor() -> Key<Anchor> {
+    Key::new(Substore::Enclaves, "anchor", &[])
+}
+
+/// The measurements and the states of hardware that the validators approve.
+pub fn attestation() -> Key<Policy> {
+    Key::new(Substore::Enclaves, "policy", &[])
+}
+
+/// The enrolled enclaves and the keys in use.
+pub fn enclaves() -> Key<Enclaves> {
+    Key::new(Substore::Enclaves, "enclaves", &[])
+}
+
+/// The operator of an enclave that is enrolled, or ever was.
+pub fn enrolled(enclave: AccountId) -> Key<AccountId> {
+    Key::new(Substore::Enclaves, "enrolled/", enclave.as_bytes())
+}
+
+/// The share that waits for an enclave, until it offers its next inbox.
+pub fn share(enclave: AccountId) -> Key<Share> {
+    Key::new(Substore::Enclaves, "share/", enclave.as_bytes())
+}
+
+/// One record of each late batch that is sealed to the key with this number.
+pub fn late(number: u64) -> Key<Vec<Live>> {
+    Key::new(Substore::Enclaves, "late/", &number.to_be_bytes())
 }

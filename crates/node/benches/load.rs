@@ -13,7 +13,7 @@ use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use std::time::Instant;
 
 use cycles_client::{Http, Node, TxHash, ask, await_block};
-use cycles_enclave::{Enclave, read_operator_key};
+use cycles_enclave::{Enclave, read_genesis, read_operator_key};
 use cycles_ledger::query::{GetHistory, GetSettlement, GetStatus};
 use rand::rngs::StdRng;
 use rand::{Rng, SeedableRng};
@@ -73,8 +73,9 @@ fn network(folder: &Path, batches: usize) {
         process.until("a block", || node.status().ok().filter(|status| status.height > 0));
     }
     let operator = read_operator_key(&folder.join("enclave/operator.key")).unwrap();
+    let trust = read_genesis(&folder.join("node0/config/genesis.json")).unwrap();
     let (mut enclave, node) =
-        (Enclave::open(&folder.join("enclave"), operator).unwrap(), nodes[0].clone());
+        (Enclave::open(&folder.join("enclave"), trust, operator).unwrap(), nodes[0].clone());
     std::thread::spawn(move || enclave.run(&node, &AtomicBool::new(false)));
 
     admit(&nodes, batches);

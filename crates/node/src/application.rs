@@ -115,11 +115,16 @@ impl Application {
         &self,
         height: u64,
         time: Timestamp,
+        hash: &[u8],
+        validators: &[u8],
         txs: &[&[u8]],
     ) -> Result<(Staged, ResponseFinalizeBlock)> {
         let (started, view) = (Instant::now(), self.storage.view(None)?);
         ensure!(view.head.trusted, NO_STATE);
-        let effects = self.ledger.finalize(&view, &Block { height, time: seconds(time), txs })?;
+        let hash = hash.try_into().context("a block has no hash")?;
+        let validators = validators.try_into().context("a block names no validators")?;
+        let block = Block { height, time: seconds(time), hash, validators, txs };
+        let effects = self.ledger.finalize(&view, &block)?;
         let tx_results: Vec<_> = effects.outcomes.iter().map(result).collect();
         let events = effects.events.iter().map(event).collect();
         let all_events = effects.outcomes.iter().flat_map(|outcome| &outcome.events);

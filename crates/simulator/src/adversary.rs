@@ -1,10 +1,11 @@
 //! A hostile user, who is also an operator and has a proposer's ear.
 
-use cycles_client::{ask, frozen_records};
+use cycles_client::{LightClient, ask, frozen_records};
+use cycles_ledger::attest::Simulated;
 use cycles_ledger::query::{GetAccount, Locate};
 use cycles_ledger::{
-    Alter, Ascertain, Close, Coin, Decision, Frozen, MAX_TX_BYTES, Message, PostPrice, Price,
-    Status, Submit, Transaction, Transfer, TxBinding, Vote, asset_address,
+    Alter, Ascertain, Close, Coin, Decision, Enrol, Frozen, MAX_TX_BYTES, Message, PostPrice,
+    Price, Status, Submit, Transaction, Transfer, TxBinding, Vote, asset_address,
 };
 use cycles_model::{Amount, Decimal, Graph};
 use cycles_proof::{Opened, Proof, ShardSize, prove_batch};
@@ -37,6 +38,14 @@ impl Adversary {
     pub(crate) fn new(seed: u64) -> Self {
         let spending = SpendingKey::from_seed(ADVERSARY.as_bytes(), 0);
         Self { spending, proof: Proof::from_bytes(Vec::new()), rng: dice(seed, 2) }
+    }
+
+    /// Enrols its own account as an enclave, as if it had broken the hardware.
+    pub(crate) fn enrol(link: Link) -> Result<(), Failure> {
+        let (trust, account) = (link.cluster.borrow().notary.trust(), key(ADVERSARY).id());
+        let state = LightClient::new(trust).latest(&link).map_err(unforeseen)?;
+        let enrol = Enrol::attested(&Simulated::default(), &state.binding(account, account));
+        link.perform(ADVERSARY, enrol.map_err(unforeseen)?)
     }
 
     /// Tries what must be refused: first in the mempool, and then straight in a block.

@@ -4,6 +4,7 @@ use std::collections::{HashMap, VecDeque};
 
 use cycles_client::{Executed, TxHash};
 use cycles_ledger::{Effects, Genesis, Ledger, Pending, Rejection};
+use cycles_sandbox::Notary;
 use rand::Rng;
 use rand::seq::{IndexedRandom, SliceRandom};
 use rand_chacha::ChaCha8Rng;
@@ -24,6 +25,8 @@ pub(crate) struct Cluster<'a> {
     pub(crate) time: u64,
     /// The replica that clients talk to.
     pub(crate) home: Replica,
+    /// Signs its blocks and proves its state, for the enclave's light client.
+    pub(crate) notary: Notary,
     /// They never see the mempool, and they lag and crash.
     followers: [Replica; 2],
     /// The blocks that a follower has yet to run.
@@ -58,6 +61,7 @@ impl<'a> Cluster<'a> {
             is_stormy: false,
             time: START,
             home: Replica::new(&effects, all),
+            notary: Notary::new(CHAIN, "consensus", &effects.writes),
             followers: [all, one].map(|forgets| Replica::new(&effects, forgets)),
             blocks: VecDeque::new(),
             mempool: Vec::new(),
@@ -106,9 +110,12 @@ impl<'a> Cluster<'a> {
             self.mempool.clear();
         }
         self.time += self.rng.random_range(0..=5);
-        let block = Decided { height: self.home.height + 1, time: self.time, txs: self.propose() };
+        let (height, time) = (self.home.height + 1, self.time);
+        let (hash, validators) = (self.notary.next_hash(time), self.notary.trust().validators);
+        let block = Decided { height, time, hash, validators, txs: self.propose() };
         let mut effects = self.home.run(&block)?;
         let digest = self.home.commit(&mut effects);
+        self.notary.commit(time, &effects.writes);
         self.index(&block, &effects)?;
         self.supply.check(&self.home.store, &effects)?;
         self.mempool.retain(|tx| !block.txs.contains(tx));

@@ -3,7 +3,9 @@
 use std::cell::RefCell;
 use std::time::Duration;
 
-use cycles_client::{Answer, Error, Executed, Node, Status, TxHash, ask, send};
+use cycles_client::{
+    Answer, Error, Executed, Membership, Node, SignedHeader, Status, TxHash, Validator, ask, send,
+};
 use cycles_ledger::Message;
 use cycles_ledger::query::{self, GetStatus};
 
@@ -79,6 +81,20 @@ impl Node for Link<'_, '_> {
     fn transaction(&self, hash: &TxHash) -> Result<Option<Executed>, Error> {
         self.carry("a query was lost", 50)?;
         Ok(self.cluster.borrow().index.get(hash).cloned())
+    }
+
+    fn prove(&self, store: &str, key: &[u8], at: Option<u64>) -> Result<(u64, Membership), Error> {
+        self.carry("a query was lost", 200)?;
+        self.cluster.borrow().notary.prove(store, key, at)
+    }
+
+    fn signed_header(&self, height: u64) -> Result<Option<SignedHeader>, Error> {
+        self.carry("a query was lost", 50)?;
+        Ok(self.cluster.borrow().notary.signed_header(height))
+    }
+
+    fn validators(&self, _: u64) -> Result<Vec<Validator>, Error> {
+        Ok(self.cluster.borrow().notary.validators())
     }
 
     fn pause(&self, _: Duration) {

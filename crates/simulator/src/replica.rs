@@ -9,6 +9,8 @@ use crate::report::unforeseen;
 pub(crate) struct Decided {
     pub(crate) height: u64,
     pub(crate) time: u64,
+    pub(crate) hash: [u8; 32],
+    pub(crate) validators: [u8; 32],
     pub(crate) txs: Vec<Vec<u8>>,
 }
 
@@ -32,7 +34,8 @@ impl Replica {
     /// Runs a block, and stores nothing yet.
     pub(crate) fn run(&self, decided: &Decided) -> Result<Effects, Failure> {
         let txs: Vec<_> = decided.txs.iter().map(Vec::as_slice).collect();
-        let block = Block { height: decided.height, time: decided.time, txs: &txs };
+        let Decided { height, time, hash, validators, .. } = *decided;
+        let block = Block { height, time, hash, validators, txs: &txs };
         self.ledger.finalize(&self.store, &block).map_err(unforeseen)
     }
 

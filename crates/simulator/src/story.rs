@@ -2,7 +2,7 @@
 
 use std::cell::RefCell;
 
-use cycles_client::ask;
+use cycles_client::{Trust, ask};
 use cycles_enclave::{Enclave, ShardSize, Step};
 use cycles_ledger::history::{Entry, Fact};
 use cycles_ledger::query::{GetAssets, GetGovernance};
@@ -10,10 +10,11 @@ use cycles_ledger::{
     Ascertain, Close, Decision, Frozen, Parameters, PostPrice, Price, Store, Ties, Vote,
 };
 use cycles_model::{Amount, Decimal, Rate};
-use cycles_seal::{Address, Commitment, Draft, EnclaveKey, Terms};
+use cycles_seal::{Address, Commitment, Draft, Terms};
 use rand::Rng;
 use rand::seq::{IndexedRandom, SliceRandom};
 use rand_chacha::ChaCha8Rng;
+use tempfile::TempDir;
 
 use crate::adversary::Adversary;
 use crate::cluster::Cluster;
@@ -59,23 +60,40 @@ struct Cast<'log> {
     rng: ChaCha8Rng,
     firms: Vec<Firm>,
     adversary: Adversary,
-    enclave: Enclave,
-    enclave_seed: [u8; 32],
+    enclave: Host,
 }
 
-fn start_enclave(seed: &[u8; 32]) -> Enclave {
-    Enclave::new(EnclaveKey::from_seed(seed), key(OPERATOR)).with_shard_size(ShardSize::SMALLEST)
+/// A simulated enclave, with the folder that outlasts its crashes.
+struct Host {
+    enclave: Enclave,
+    folder: TempDir,
+    trust: Trust,
+}
+
+impl Host {
+    fn new(trust: Trust) -> Result<Self, Failure> {
+        let enclave = Enclave::simulated(trust.clone(), key(OPERATOR));
+        let mut host = Self { enclave, folder: TempDir::new().map_err(unforeseen)?, trust };
+        host.restart().map(|()| host)
+    }
+
+    fn restart(&mut self) -> Result<(), Failure> {
+        // The folder is locked until the last one has ended.
+        self.enclave = Enclave::simulated(self.trust.clone(), key(OPERATOR));
+        let opened = Enclave::open(self.folder.path(), self.trust.clone(), key(OPERATOR));
+        self.enclave = opened.map_err(unforeseen)?.with_shard_size(ShardSize::SMALLEST);
+        Ok(())
+    }
 }
 
 impl<'log> Story<'log> {
     pub(crate) fn begin(settings: &Settings, log: &'log Log) -> Result<Self, Failure> {
         let firms: Vec<_> = (0..FIRMS).map(|number| Firm::new(settings.seed, number)).collect();
         let genesis = world::genesis(firms.iter().map(|firm| firm.wallet.account()));
-        let (mut rng, adversary) = (dice(settings.seed, 1), Adversary::new(settings.seed));
-        let enclave_seed = rng.random();
-        let enclave = start_enclave(&enclave_seed);
-        let cast = Cast { log, rng, firms, adversary, enclave, enclave_seed };
-        Ok(Self { cluster: Cluster::new(settings, &genesis, log)?.into(), cast })
+        let (rng, adversary) = (dice(settings.seed, 1), Adversary::new(settings.seed));
+        let cluster = Cluster::new(settings, &genesis, log)?;
+        let cast = Cast { log, rng, firms, adversary, enclave: Host::new(cluster.notary.trust())? };
+        Ok(Self { cluster: cluster.into(), cast })
     }
 
     pub(crate) fn tell(self, epochs: u32) -> Result<(), Failure> {
@@ -111,9 +129,10 @@ impl Cast<'_> {
         self.close(link)
     }
 
-    /// The enclave registers, the firms join, and one of them starts again from its seed.
+    /// The enclaves enrol, the firms join, and one of them starts again from its seed.
     fn open(&mut self, link: Link) -> Result<(), Failure> {
         self.work(link, |step| step == Step::Idle)?;
+        Adversary::enrol(link)?;
         self.join(link)?;
         self.firms[0].restore(link, self.log)?;
         audit::books(link, &self.firms).map(drop)
@@ -227,7 +246,7 @@ impl Cast<'_> {
             _ => {}
         }
         let is_doomed = matches!(fate, Fate::Lapses | Fate::LosesKey);
-        let steps = if is_doomed { self.rng.random_range(0..6) } else { MAX_STEPS };
+        let steps = if is_doomed { self.rng.random_range(0..16) } else { MAX_STEPS };
         let (mut crashes, is_over) =
             (0, || Ok(link.chain()?.epochs.frozen.as_ref() != Some(frozen)));
         for _ in 0..steps {
@@ -238,7 +257,8 @@ impl Cast<'_> {
             match self.rng.random_range(0..12) {
                 0 if crashes < MAX_ENCLAVE_CRASHES => {
                     self.log.note("the enclave crashed", frozen.epoch);
-                    (self.enclave, crashes) = (start_enclave(&self.enclave_seed), crashes + 1);
+                    self.enclave.restart()?;
+                    crashes += 1;
                 }
                 1..4 => self.turn(link)?,
                 4..7 => link.make_block()?,
@@ -259,10 +279,8 @@ impl Cast<'_> {
         link.make_block()?;
         check!(is_over()?, Progress, "epoch {} outlived its deadline", frozen.epoch);
         if fate == Fate::LosesKey {
-            self.enclave_seed = self.rng.random();
-            self.enclave = start_enclave(&self.enclave_seed).replacing_key();
-            let key = Some(self.enclave.public_key());
-            self.work(link, |_| link.chain().is_ok_and(|status| status.epochs.enclave == key))?;
+            self.enclave = Host::new(self.enclave.trust.clone())?;
+            self.work(link, |step| step == Step::Idle)?;
         }
         Ok(())
     }
@@ -278,7 +296,7 @@ impl Cast<'_> {
     }
 
     fn step(&mut self, link: Link) -> Result<Step, Failure> {
-        let step = match self.enclave.step(&link) {
+        let step = match self.enclave.enclave.step(&link) {
             Err(cycles_enclave::Error::Node(error)) if error.is_transient() => Step::Waiting,
             step => step.map_err(|error| unforeseen(format_args!("the enclave: {error}")))?,
         };

@@ -1,5 +1,6 @@
 //! The cast and the genesis.
 
+use cycles_ledger::attest::{Anchor, Policy};
 use cycles_ledger::{
     AccountId, AccountKey, Allocation, Asset, Coin, Genesis, Price, Pricing, Validator,
 };
@@ -22,7 +23,7 @@ pub(crate) const MONEY: [(&str, u128); 2] = [(CASH, 1), (GOLD, 3000)];
 /// The issuer, the oracle and the closer.
 pub(crate) const BANK: &str = "bank";
 pub(crate) const OPERATOR: &str = "operator";
-/// A user, and an operator without the enclave's key.
+/// A user, and an operator whose enclave is corrupt and has no key.
 pub(crate) const ADVERSARY: &str = "adversary";
 pub(crate) const VALIDATORS: [&str; 4] = ["first", "second", "third", "fourth"];
 
@@ -50,11 +51,13 @@ pub(crate) fn genesis(firms: impl Iterator<Item = AccountId>) -> Genesis {
     genesis.balances = funded.map(|account| Allocation { account, coins: coins.clone() }).collect();
     genesis.operators = vec![key(OPERATOR).id(), key(ADVERSARY).id()];
     genesis.closer = Some(bank);
+    (genesis.anchor, genesis.attestation) = (Anchor::simulated(), Policy::simulated());
 
     let parameters = &mut genesis.parameters;
     (parameters.epoch_seconds, parameters.deadline_seconds) = (PERIOD_SECONDS, PERIOD_SECONDS);
     (parameters.window_seconds, parameters.window_blocks) = (60, 10);
     (parameters.max_price_age_seconds, parameters.rent_period_epochs) = (2 * PERIOD_SECONDS, 2);
+    (parameters.takeover_seconds, parameters.reset_seconds) = (30, 60);
     parameters.fees.recipient = Some(bank);
     genesis
 }

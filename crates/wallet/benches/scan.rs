@@ -21,7 +21,7 @@ use cycles_ledger::{AccountKey, AddPiece, Close, Genesis};
 use cycles_node::{Embedded, Options};
 use cycles_proof::{Piece, encode};
 use cycles_seal::encoding::Elements;
-use cycles_seal::{Commitment, EnclaveKey, Live, SealedNotice};
+use cycles_seal::{Commitment, Live, SealedNotice};
 use cycles_wallet::{Invoice, Wallet};
 
 type Outcome<T> = Result<T, Box<dyn std::error::Error>>;
@@ -59,7 +59,7 @@ impl Node for Canned {
 }
 
 fn settle_a_real_epoch(node: &Http, admin: &AccountKey) -> Outcome<()> {
-    let mut enclave = Enclave::new(EnclaveKey::generate(), admin.clone());
+    let mut enclave = Enclave::simulated(cycles_client::Trust::on_first_use(node)?, admin.clone());
     let mut run_until = |done: fn(&cycles_ledger::Epochs) -> bool| -> Outcome<()> {
         while !done(&ask(node, &GetStatus)?.epochs) {
             if let Step::Idle | Step::Waiting = enclave.step(node)? {
@@ -100,6 +100,7 @@ fn inflated(node: &Http, notices: usize) -> Outcome<Vec<Entry>> {
     });
     let mut outputs = settlement.outputs(pieces);
 
+    entries.pop_if(|entry| matches!(entry.fact, Fact::KeyRegistered(_)));
     let frozen = entries.pop().ok_or("nothing froze")?;
     let theirs = entries.last().ok_or("nothing was sent")?.clone();
     entries.extend(std::iter::repeat_n(theirs, notices / 2 / 100).chain([frozen]));

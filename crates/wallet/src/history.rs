@@ -122,7 +122,7 @@ fn event(
             pieces.insert(number, piece);
             return Some(None);
         }
-        Fact::KeyRegistered(_) => return Some(None),
+        Fact::KeyRegistered(_) | Fact::KeysLost => return Some(None),
         _ => return None,
     }))
 }

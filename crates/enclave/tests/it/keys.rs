@@ -3,39 +3,56 @@
 use std::fs;
 
 use cycles_enclave::{Enclave, Error, create_operator_key, read_operator_key};
-use cycles_seal::EnclaveKey;
+use cycles_ledger::AccountKey;
+use cycles_sandbox::Sandbox;
 
-use crate::firms::operator;
+use crate::chain::new_chain;
+use crate::firms::{CHAIN, genesis, operator};
 
 #[test]
-fn a_folder_has_one_key_and_one_enclave_at_a_time() {
-    let folder = tempfile::tempdir().unwrap();
+fn a_folder_has_one_chains_keys_and_one_enclave_at_a_time() {
+    let (folder, trust) = (tempfile::tempdir().unwrap(), new_chain(|_| {}).trust());
     let home = folder.path().join("new/enclave");
-    let first = Enclave::open(&home, operator()).unwrap();
-    assert!(matches!(Enclave::open(&home, operator()), Err(Error::InUse(_))));
+    let open = || Enclave::open(&home, trust.clone(), operator());
+    let first = open().unwrap();
+    assert!(matches!(open(), Err(Error::InUse(_))));
     #[cfg(unix)]
-    for path in [&home, &home.join("enclave.key")] {
+    for path in [&home, &home.join("enclave.keys")] {
         use std::os::unix::fs::PermissionsExt;
         assert_eq!(fs::metadata(path).unwrap().permissions().mode() & 0o077, 0, "{path:?}");
     }
-    let key = first.public_key();
+    let account = first.account();
     drop(first);
-    assert_eq!(Enclave::open(&home, operator()).unwrap().public_key(), key);
+    let other = Sandbox::signed_by("another", CHAIN, &genesis()).unwrap().trust();
+    assert!(matches!(Enclave::open(&home, other, operator()), Err(Error::OtherChain(_))));
+    assert_eq!(open().unwrap().account(), account);
 }
 
 #[test]
-fn a_key_of_format_1_opens_and_a_damaged_one_is_never_replaced() {
-    let folder = tempfile::tempdir().unwrap();
-    let (path, text) =
-        (folder.path().join("enclave.key"), format!("cycles-enclave-key-1:{}\n", "07".repeat(32)));
-    fs::write(&path, &text).unwrap();
-    let key = Enclave::open(folder.path(), operator()).unwrap().public_key();
-    assert_eq!(key, EnclaveKey::from_seed(&[7; 32]).public());
+fn keys_of_format_1_open_and_damaged_ones_are_never_replaced() {
+    let (folder, trust) = (tempfile::tempdir().unwrap(), new_chain(|_| {}).trust());
+    let (path, chain) = (
+        folder.path().join("enclave.keys"),
+        blake3::keyed_hash(&trust.validators, CHAIN.as_bytes()),
+    );
+    let file = |format: &[u8]| {
+        let key = [&[0; 8][..], &[0xff; 4], &[9; 32]].concat();
+        let body =
+            [format, chain.as_bytes(), &[7; 32], &[8; 32], &1u64.to_be_bytes(), &key].concat();
+        [&body[..], blake3::hash(&body).as_bytes()].concat()
+    };
+    let (whole, open) = (file(b"cycles-enclave-keys-1\n"), || {
+        Enclave::open(folder.path(), trust.clone(), operator())
+    });
+    fs::write(&path, &whole).unwrap();
+    assert_eq!(open().unwrap().account(), AccountKey::from_secret(&[7; 32]).unwrap().id());
 
-    for damaged in ["", &text[..40], &text.replace("-1:", "-2:")] {
+    let mut flipped = whole.clone();
+    flipped[150] ^= 1;
+    for damaged in [&[][..], &whole[..100], &flipped, &file(b"cycles-enclave-keys-2\n")] {
         fs::write(&path, damaged).unwrap();
-        assert!(matches!(Enclave::open(folder.path(), operator()), Err(Error::Key(_))));
-        assert_eq!(fs::read_to_string(&path).unwrap(), damaged);
+        assert!(matches!(open(), Err(Error::Key(_))));
+        assert_eq!(fs::read(&path).unwrap(), damaged);
     }
 }
 

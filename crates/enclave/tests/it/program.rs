@@ -26,6 +26,7 @@ impl Running {
         let log = File::options().create(true).append(true).open(folder.join("log")).unwrap();
         let mut command = program(folder);
         command.args(["--node", url, "--shard-rows", "128", "--log-format", format]);
+        command.args(["--genesis", "node/config/genesis.json", "--attester", "simulated"]);
         command.stdout(log.try_clone().unwrap());
         Self(command.stderr(log).spawn().unwrap())
     }

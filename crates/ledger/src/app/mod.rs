@@ -15,7 +15,8 @@ use verifier::Verified;
 use crate::error::Stop;
 use crate::state::{Clock, State};
 use crate::{
-    Fault, Genesis, MemoryStore, Rejection, Store, Writes, contracts, epoch, requests, sealed,
+    Fault, Genesis, MemoryStore, Rejection, Store, Writes, contracts, enclaves, epoch, requests,
+    sealed,
 };
 
 /// The state machine. It holds no state, only a memory of which proofs held, so that a block does
@@ -32,6 +33,10 @@ pub struct Block<'a> {
     pub height: u64,
     /// In Unix seconds. An earlier time than the last block's counts as that one.
     pub time: u64,
+    /// Its header's hash.
+    pub hash: [u8; 32],
+    /// The hash of the consensus engine's validators, as its header gives it.
+    pub validators: [u8; 32],
     /// Any bytes at all.
     pub txs: &'a [&'a [u8]],
 }
@@ -130,6 +135,7 @@ impl Ledger {
         let outcomes = run::run(&mut state, block.txs, run::Mode::Block, &self.verified)?;
         contracts::end_block(&mut state)?;
         epoch::clock::end_block(&mut state)?;
+        enclaves::state::end_block(&mut state, block)?;
         requests::end_block(&mut state)?;
         sealed::set::sweep(&mut state)?;
         state.save_clock();

@@ -31,7 +31,10 @@ pub struct Status {
 impl Status {
     /// That of a store's latest block.
     pub fn read(store: &dyn Store) -> Result<Self, Fault> {
-        let state = &State::latest(store)?;
+        Self::of(&State::latest(store)?)
+    }
+
+    pub(crate) fn of(state: &State) -> Result<Self, Fault> {
         Ok(Self {
             chain: state.require(&keys::chain())?,
             height: state.clock.height,
@@ -46,7 +49,7 @@ impl Status {
     /// How to seal records that last for this many epochs after the open one, rounded up to the
     /// end of a rent period, as far as the chain allows. They last for at least one, so that what
     /// comes too late for the open epoch enters the next.
-    /// `None` until an enclave has registered its key.
+    /// `None` while no approved enclave has announced a key.
     pub fn sealing(&self, lifetime_epochs: u32) -> Option<Sealing<'_>> {
         let Parameters { max_lifetime_epochs, rent_period_epochs: period, .. } = self.parameters;
         let after = |epochs| self.epochs.open.saturating_add(epochs).min(Head::LAST_EPOCH);
@@ -57,10 +60,10 @@ impl Status {
         Some(Sealing::new(&self.chain.id, self.epochs.enclave?).until(expiry).up_to(ceiling))
     }
 
-    /// Whether hardware vouches for the enclave's key. This version takes keys on their operators'
-    /// word alone, so a client has to warn that whoever runs the enclave can read every intent.
+    /// Whether the chain gives its keys only to enclaves that Intel's hardware vouches for. If
+    /// not, a client has to warn that whoever runs an enclave can read every intent.
     pub const fn enclave_is_attested(&self) -> bool {
-        false
+        !self.chain.simulated
     }
 
     /// The time from which the open epoch can freeze, in Unix seconds. It also waits for the epoch

@@ -1,17 +1,18 @@
-//! The enclave's key, the closer's word, and the parts of a result.
+//! The closer's word, and the parts of a result.
 
 use cycles_proof::Staging;
-use cycles_seal::Sealer;
 
 use super::attempt::{self, Attempt, refused};
 use crate::app::{Action, Claim, Context};
+use crate::enclaves::enclaves_duty;
+use crate::enclaves::state::{approved, hear};
 use crate::error::{Stop, ensure};
 use crate::history::Fact;
 use crate::sealed::set::Set;
 use crate::state::State;
 use crate::{
-    AccountId, AddPiece, AddShard, Begin, Close, Epochs, Fault, Finish, RegisterKey, Rejection,
-    Settlement, assets, keys,
+    AccountId, AddPiece, AddShard, Begin, Close, Epochs, Fault, Finish, Rejection, Settlement,
+    assets, keys,
 };
 
 /// Under half of the smallest shard's proof. A claim holds a copy of its attempt, which is bounded
@@ -20,48 +21,6 @@ const MIN_SHARD_BYTES: usize = 256 << 10;
 /// Pieces stay in the history even if their attempt fails, so an operator has only so many
 /// attempts that get as far in one epoch.
 const MAX_PUBLISHED_ATTEMPTS: u32 = 4;
-
-/// The steps that are alike for all that an operator sends.
-macro_rules! operators_duty {
-    () => {
-        fn authorize(&self, state: &State, signer: AccountId) -> Result<(), Stop> {
-            let is_operator = state.require(&keys::governance())?.operators.contains(&signer);
-            ensure!(is_operator, Unauthorized, "{signer} is no enclave operator of this chain");
-            Ok(())
-        }
-
-        fn is_duty(&self) -> bool {
-            true
-        }
-    };
-}
-
-impl Action for RegisterKey {
-    operators_duty!();
-
-    fn check_stateful(&self, state: &State, _: &Context) -> Result<(), Stop> {
-        // It costs too much to do for a stranger. Only a point of low order fails, and it does so
-        // whatever the randomness.
-        Sealer::new(self.key).map_err(Rejection::malformed)?;
-        let registered = state.require(&keys::epochs())?.enclave;
-        ensure!(
-            registered == self.replaces || registered == Some(self.key),
-            WrongEnclave,
-            "it does not name the key that is registered as the one that it replaces"
-        );
-        Ok(())
-    }
-
-    fn execute(&self, state: &mut State, _: &Context) -> Result<(), Stop> {
-        let mut epochs = state.require(&keys::epochs())?;
-        if epochs.enclave.replace(self.key) != Some(self.key) {
-            state.put(&keys::epochs(), &epochs);
-            state.record(Fact::KeyRegistered(self.key))?;
-            state.emit("key_registered", [("key", &hex::encode(self.key.0))]);
-        }
-        Ok(())
-    }
-}
 
 impl Action for Close {
     fn authorize(&self, state: &State, signer: AccountId) -> Result<(), Stop> {
@@ -88,11 +47,11 @@ impl Action for Close {
 }
 
 impl Action for Begin {
-    operators_duty!();
+    enclaves_duty!();
 
     /// Its work grows with the frozen set and not with its own size, so gas does not bound it.
     fn reserve(&self, state: &mut State, signer: AccountId) -> Result<(), Stop> {
-        let (key, height) = (attempt::last_begun_key(signer), state.clock.height);
+        let (key, height) = (attempt::last_begun_key(approved(state, signer)?), state.clock.height);
         let is_first = state.get(&key)? != Some(height);
         ensure!(is_first, TooSoon, "an operator begins one attempt in a block; wait for the next");
         state.put(&key, &height);
@@ -101,7 +60,7 @@ impl Action for Begin {
 
     fn check_stateful(&self, state: &State, context: &Context) -> Result<(), Stop> {
         ensure!(
-            attempt::published(state, context.signer)? < MAX_PUBLISHED_ATTEMPTS,
+            attempt::published(state, approved(state, context.signer)?)? < MAX_PUBLISHED_ATTEMPTS,
             AboveLimit,
             "this operator has sent pieces of {MAX_PUBLISHED_ATTEMPTS} attempts; it can finish the \
              last, or wait for the next epoch"
@@ -117,25 +76,27 @@ impl Action for Begin {
             frozen.extend(place.commitments(state)?);
         }
         let staging = Staging::new(&statement, &frozen, self.manifest.clone()).map_err(refused)?;
-        Attempt::begin(state, context.signer, staging)?;
+        let operator = hear(state, context.signer)?;
+        Attempt::begin(state, operator, staging)?;
         state.emit("attempt", [("epoch", &self.epoch), ("shards", &self.manifest.shards())]);
         Ok(())
     }
 }
 
 impl Action for AddPiece {
-    operators_duty!();
+    enclaves_duty!();
 
     fn execute(&self, state: &mut State, context: &Context) -> Result<(), Stop> {
-        let mut attempt = Attempt::load(state, context.signer, self.salt)?;
+        let operator = hear(state, context.signer)?;
+        let mut attempt = Attempt::load(state, operator, self.salt)?;
         attempt.add_piece(state, &self.piece)?;
         attempt.save(state);
-        Ok(crate::contracts::piece_added(state, context.signer, self.salt, &self.piece)?)
+        Ok(crate::contracts::piece_added(state, operator, self.salt, &self.piece)?)
     }
 }
 
 impl Action for AddShard {
-    operators_duty!();
+    enclaves_duty!();
 
     fn check_stateless(&self) -> Result<(), Rejection> {
         let bytes = self.shard.proof.as_bytes().len();
@@ -148,7 +109,8 @@ impl Action for AddShard {
     }
 
     fn claim(&self, state: &State, context: &Context) -> Result<Option<Claim<'_>>, Stop> {
-        let Attempt { staging, fingerprint, .. } = Attempt::load(state, context.signer, self.salt)?;
+        let operator = approved(state, context.signer)?;
+        let Attempt { staging, fingerprint, .. } = Attempt::load(state, operator, self.salt)?;
         let index = self.shard.index;
         let is_awaited = staging.awaited_shards().any(|awaited| awaited == index);
         ensure!(
@@ -160,7 +122,8 @@ impl Action for AddShard {
     }
 
     fn execute(&self, state: &mut State, context: &Context) -> Result<(), Stop> {
-        let mut attempt = Attempt::load(state, context.signer, self.salt)?;
+        let operator = hear(state, context.signer)?;
+        let mut attempt = Attempt::load(state, operator, self.salt)?;
         if let Some(shard) = context.shard {
             attempt.staging.add_shard(shard).map_err(refused)?;
             attempt.save(state);
@@ -170,14 +133,16 @@ impl Action for AddShard {
 }
 
 impl Action for Finish {
-    operators_duty!();
+    enclaves_duty!();
 
     fn check_stateful(&self, state: &State, context: &Context) -> Result<(), Stop> {
-        Ok(Attempt::load(state, context.signer, self.salt)?.staging.finish().map_err(refused)?)
+        let operator = approved(state, context.signer)?;
+        Ok(Attempt::load(state, operator, self.salt)?.staging.finish().map_err(refused)?)
     }
 
     fn execute(&self, state: &mut State, context: &Context) -> Result<(), Stop> {
-        let attempt = Attempt::load(state, context.signer, self.salt)?;
+        let operator = hear(state, context.signer)?;
+        let attempt = Attempt::load(state, operator, self.salt)?;
         let mut epochs = state.require(&keys::epochs())?;
         let frozen =
             epochs.frozen.take().ok_or_else(|| Fault::new("an attempt outlived its epoch"))?;
@@ -198,7 +163,7 @@ impl Action for Finish {
         }
         Set::load(state)?.settle(state, attempt.live, attempt.dormant)?;
         // Its pages are the set's now, and must not be discarded with the other attempts'.
-        state.delete(&attempt::key(context.signer));
+        state.delete(&attempt::key(operator));
         epochs.last_settled = Some(frozen.epoch);
         epochs.end_frozen(state, &context.parameters)?;
 

@@ -1,31 +1,21 @@
-//! The messages of the enclave's operators and of the closer.
+//! An enclave's result, and the closer's word.
 //!
 //! A result is a [`Begin`], its shards in any order, then its pieces in theirs, and a [`Finish`].
 
 use cycles_proof::{Manifest, Piece, ShardProof};
-use cycles_seal::{EnclavePublicKey, Salt};
+use cycles_seal::Salt;
 use serde::{Deserialize, Serialize};
 
-/// Sets the key to which records are sealed. Only an operator may.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub struct RegisterKey {
-    /// The key.
-    pub key: EnclavePublicKey,
-    /// The key that is registered now, so that none is replaced by accident. It is not read if
-    /// `key` is the one registered.
-    pub replaces: Option<EnclavePublicKey>,
-}
-
 /// Has the open epoch freeze as soon as it can: at the end of this block, unless the one before is
-/// still frozen, the window for withdrawals still runs or no key is registered. Only the closer may.
+/// still frozen, the window for withdrawals still runs or there is no key. Only the closer may.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Close {
     /// The open epoch's number.
     pub epoch: u32,
 }
 
-/// Starts an attempt at the frozen epoch, in place of the signer's last. Only an operator may, and
-/// once in a block.
+/// Starts an attempt at the frozen epoch, in place of the last of the signer's operator. Only an
+/// approved enclave may, and an operator's enclaves once in a block.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Begin {
     /// The frozen epoch's number.

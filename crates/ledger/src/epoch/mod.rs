@@ -33,7 +33,8 @@ pub struct Epochs {
     pub frozen: Option<Frozen>,
     /// The last epoch that settled.
     pub last_settled: Option<u32>,
-    /// The key to which records are sealed.
+    /// The key to which records are sealed now. There is none before the first enclave, nor from
+    /// when one that holds it loses its approval until another announces the next.
     pub enclave: Option<EnclavePublicKey>,
 }
 

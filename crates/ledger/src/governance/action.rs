@@ -5,7 +5,8 @@ use crate::app::{Action, Context};
 use crate::error::{Stop, ensure};
 use crate::state::State;
 use crate::{
-    AccountId, Ballot, Decision, Fault, Genesis, Governance, Validator, Vote, assets, epoch, keys,
+    AccountId, Ballot, Decision, Fault, Genesis, Governance, Rejection, Validator, Vote, assets,
+    enclaves, epoch, keys,
 };
 
 const MAX_VALIDATORS: usize = 200;
@@ -13,12 +14,13 @@ const MAX_VALIDATORS: usize = 200;
 const MAX_OPERATORS: usize = 8;
 
 pub(crate) fn init(state: &mut State, genesis: &Genesis) -> Result<(), Stop> {
-    let Genesis { parameters, validators, operators, closer, .. } = genesis.clone();
+    let Genesis { parameters, validators, operators, closer, attestation, .. } = genesis.clone();
     let decisions = [
         Decision::Parameters(parameters),
         Decision::Validators(validators),
         Decision::Operators(operators),
         Decision::Closer(closer),
+        Decision::Attestation(attestation),
     ];
     let (validators, operators, ballots) = Default::default();
     let mut governance = Governance { revision: 0, validators, operators, closer: None, ballots };
@@ -42,6 +44,9 @@ impl Decision {
                 check_accounts("operators", operators, 0..=MAX_OPERATORS)?
             }
             Self::Closer(_) => {}
+            Self::Attestation(policy) => {
+                policy.validate(&state.require(&keys::anchor())?).map_err(Rejection::malformed)?
+            }
             Self::Validators(validators) => {
                 let accounts: Vec<_> = validators.iter().map(|voter| voter.account).collect();
                 check_accounts("validators", &accounts, 1..=MAX_VALIDATORS)?;
@@ -57,6 +62,7 @@ impl Decision {
             Self::Parameters(parameters) => state.put(&keys::parameters(), parameters),
             Self::Asset(asset) => assets::state::define(state, asset)?,
             Self::Operators(operators) => governance.operators.clone_from(operators),
+            Self::Attestation(policy) => state.put(&keys::attestation(), policy),
             Self::Closer(closer) => governance.closer = *closer,
             Self::Validators(validators) => governance.validators.clone_from(validators),
         }
@@ -119,6 +125,6 @@ impl Action for Vote {
             state.emit("decided", [("revision", &governance.revision)]);
         }
         state.put(&keys::governance(), &governance);
-        Ok(())
+        Ok(enclaves::state::review(state)?)
     }
 }

@@ -8,6 +8,7 @@ pub(crate) mod parameters;
 use std::collections::BTreeSet;
 use std::ops::RangeInclusive;
 
+use cycles_attest::Policy;
 use serde::{Deserialize, Serialize};
 
 use crate::error::ensure;
@@ -32,12 +33,14 @@ pub enum Decision {
     Parameters(Parameters),
     /// Adds an asset, or replaces its price, oracles and issuer.
     Asset(Asset),
-    /// Replaces the enclave operators.
+    /// Replaces the enclave operators. The enclaves of one that is dismissed go with it.
     Operators(Vec<AccountId>),
     /// Replaces the closer.
     Closer(Option<AccountId>),
     /// Replaces the voters. It does not touch the engine's validator set.
     Validators(Vec<Validator>),
+    /// Replaces the approved measurements and states of hardware, for enrolled enclaves too.
+    Attestation(Policy),
 }
 
 /// A decision that some validators have voted for, but not yet enough.
@@ -58,7 +61,7 @@ pub struct Governance {
     pub revision: u64,
     /// Who votes.
     pub validators: Vec<Validator>,
-    /// Who may register an enclave's key and submit results.
+    /// Who may enrol enclaves.
     pub operators: Vec<AccountId>,
     /// Who may have an epoch freeze before its time.
     pub closer: Option<AccountId>,

@@ -25,6 +25,12 @@ pub struct Parameters {
     pub window_seconds: u64,
     /// Nor for this many blocks, at least 1, in case the chain stood still.
     pub window_blocks: u64,
+    /// For this long after a new key, and until the next freeze, the one before it is still taken.
+    pub grace_seconds: u64,
+    /// How long the enclave that works on an epoch is silent before a backup takes over.
+    pub takeover_seconds: u64,
+    /// How long all holders of a key are silent before an enclave that lacks it gives it up.
+    pub reset_seconds: u64,
     /// No record is admitted into a sealed set of this many, frozen and open together.
     pub max_records: u64,
     /// The most steps in one obligation.
@@ -86,6 +92,9 @@ impl Default for Parameters {
             deadline_seconds: 4 * HOUR,
             window_seconds: HOUR,
             window_blocks: 100,
+            grace_seconds: 10 * 60,
+            takeover_seconds: 15 * 60,
+            reset_seconds: 6 * HOUR,
             max_records: 200_000,
             // So that a full set of the largest debts is within the model's total.
             max_obligation: 10_000_000_000_000,
@@ -113,6 +122,8 @@ impl Parameters {
             skip_idle_epochs: true,
             window_seconds: 0,
             window_blocks: 1,
+            takeover_seconds: 20,
+            reset_seconds: 30,
             max_records: Self::MAX_RECORDS,
             max_obligation: Amount::MAX.steps(),
             max_lifetime_epochs: 100_000,
@@ -131,6 +142,9 @@ impl Parameters {
             ("deadline_seconds", self.deadline_seconds, 1, YEAR),
             ("window_seconds", self.window_seconds, 0, YEAR),
             ("window_blocks", self.window_blocks, 1, 1_000_000),
+            ("grace_seconds", self.grace_seconds, 0, YEAR),
+            ("takeover_seconds", self.takeover_seconds, 1, YEAR),
+            ("reset_seconds", self.reset_seconds, 1, YEAR),
             ("max_records", self.max_records, 32, Self::MAX_RECORDS),
             ("max_obligation", self.max_obligation, 1, Amount::MAX.steps()),
             ("max_lifetime_epochs", lifetime, 1, Head::LAST_EPOCH.into()),

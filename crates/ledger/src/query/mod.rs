@@ -14,7 +14,8 @@ pub use serve::answer;
 
 use crate::history::Stored;
 use crate::{
-    Account, AccountId, AssetState, Governance, Location, Progress, Rejection, Settlement, Status,
+    Account, AccountId, AssetState, Enclaves, Governance, Location, Progress, Rejection,
+    Settlement, Status,
 };
 
 /// A question, with the type of its answer.
@@ -50,6 +51,10 @@ pub struct GetAssets;
 /// The roles and the standing votes.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub struct GetGovernance;
+
+/// The enrolled enclaves and the keys in use.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub struct GetEnclaves;
 
 /// About 2 MB of the history. It is refused as not found by a node that lacks the first entry.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
@@ -114,6 +119,7 @@ queries! {
     GetAccount, "Account" => Account;
     GetAssets, "Assets" => Vec<AssetState>;
     GetGovernance, "Governance" => Governance;
+    GetEnclaves, "Enclaves" => Enclaves;
     GetHistory, "History" => HistoryPage;
     GetFrozen, "Frozen" => FrozenPage;
     GetAttempt, "Attempt" => Option<Progress>;

@@ -1,8 +1,8 @@
 //! The node's side of the queries.
 
 use super::{
-    FrozenPage, GetAccount, GetAssets, GetAttempt, GetFrozen, GetGovernance, GetHistory,
-    GetSettlement, GetStatus, HistoryPage, Locate, Query, cosmos,
+    FrozenPage, GetAccount, GetAssets, GetAttempt, GetEnclaves, GetFrozen, GetGovernance,
+    GetHistory, GetSettlement, GetStatus, HistoryPage, Locate, Query, cosmos,
 };
 use crate::error::{Stop, ensure};
 use crate::history::Stored;
@@ -27,6 +27,7 @@ pub fn answer(
         GetAccount::PATH => serve(data, |GetAccount(id)| Ok(bank::state::account(state, id)?)),
         GetAssets::PATH => serve(data, |GetAssets| Ok(assets::state::all(state)?)),
         GetGovernance::PATH => serve(data, |GetGovernance| Ok(state.require(&keys::governance())?)),
+        GetEnclaves::PATH => serve(data, |GetEnclaves| Ok(state.require(&keys::enclaves())?)),
         GetHistory::PATH => serve(data, |GetHistory { from }| history(store, state, from)),
         GetFrozen::PATH => serve(data, |query| frozen(state, query)),
         GetAttempt::PATH => serve(data, |GetAttempt(id)| Ok(epoch::attempt::progress(state, id)?)),

@@ -11,7 +11,9 @@ use crate::error::{Stop, ensure};
 use crate::history::Fact;
 use crate::keys::Key;
 use crate::state::State;
-use crate::{AccountId, Alter, AssetState, Coin, Fault, Rejection, Submit, Substore, assets, bank};
+use crate::{
+    AccountId, Alter, AssetState, Coin, Fault, Rejection, Submit, Substore, assets, bank, enclaves,
+};
 
 /// A tag stays for ever: an invoice must not come back after it has been set off.
 fn tag_key(tag: &Tag) -> Key<()> {
@@ -45,7 +47,7 @@ impl Action for Submit {
                 "intent {index} of the batch was admitted before; send the batch without it"
             );
         }
-        rules::check_enclave(state, Some(self.enclave))?;
+        enclaves::intake::check(state, Some(self.enclave))?;
         rules::check_expiry(state, context, self.batch.expiry)?;
         match self.batch.deposit {
             Some(deposit) => check_deposit(state, context.signer, deposit)?,
@@ -65,6 +67,7 @@ impl Action for Submit {
         }
         self.batch.intents.iter().for_each(|intent| state.put(&tag_key(&intent.tag), &()));
         let records: Vec<_> = self.batch.intents.iter().map(|intent| intent.live).collect();
+        enclaves::intake::note(state, Some(self.enclave), records.first().copied())?;
         Ok(rules::admit(state, &records, Fact::Admitted(self.batch.clone()))?)
     }
 }
@@ -93,7 +96,7 @@ impl Action for Alter {
         if let Some(withdrawal) = &self.change.withdrawal {
             unshield(state, withdrawal)?;
         }
-        Ok(rules::change(state, &self.change, self.place)?)
+        Ok(rules::change(state, &self.change, self.place, self.enclave)?)
     }
 }
 

@@ -99,6 +99,6 @@ impl Action for Amend {
     }
 
     fn execute(&self, state: &mut State, _: &Context) -> Result<(), Stop> {
-        Ok(rules::change(state, &self.change, self.place)?)
+        Ok(rules::change(state, &self.change, self.place, self.enclave)?)
     }
 }

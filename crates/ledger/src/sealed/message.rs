@@ -12,7 +12,7 @@ use crate::{Place, Rejection};
 pub struct Submit {
     /// The records.
     pub batch: Batch,
-    /// The key that they are sealed to. If it has been replaced, they are refused and not lost.
+    /// The key that they are sealed to. If it is past its grace, they are refused and not lost.
     pub enclave: EnclavePublicKey,
     /// Made under this transaction's [`TxBinding`](crate::TxBinding).
     pub proof: Proof,

@@ -7,7 +7,32 @@ pub(crate) mod page;
 mod rules;
 pub(crate) mod set;
 
+use cycles_seal::Live;
 use serde::{Deserialize, Serialize};
+
+use crate::state::State;
+use crate::{Fault, Store};
+
+/// The frozen epoch's records, in the order of its proof. With no epoch frozen there are none.
+pub fn frozen_records(store: &dyn Store) -> Result<Vec<Live>, Fault> {
+    let state = &State::latest(store)?;
+    let is_frozen = state.require(&crate::keys::epochs())?.frozen.is_some();
+    read(state, set::Set::load(state)?.frozen_places().filter(|_| is_frozen))
+}
+
+/// Every record that is frozen or live.
+pub fn records(store: &dyn Store) -> Result<Vec<Live>, Fault> {
+    let state = &State::latest(store)?;
+    read(state, set::Set::load(state)?.places())
+}
+
+fn read(state: &State, places: impl Iterator<Item = Place>) -> Result<Vec<Live>, Fault> {
+    let mut records = Vec::new();
+    for place in places {
+        records.extend(place.records(state)?);
+    }
+    Ok(records)
+}
 
 /// The page on which a record lies. A change names it, so that the ledger needs no index of
 /// commitments. [`Locate`](crate::query::Locate) finds it, and it holds until the next settlement.

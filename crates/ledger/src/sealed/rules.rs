@@ -7,7 +7,7 @@ use crate::app::Context;
 use crate::error::{Stop, ensure};
 use crate::history::Fact;
 use crate::state::State;
-use crate::{Fault, Place, Rejection, Standing, epoch, keys};
+use crate::{Fault, Place, Rejection, Standing, enclaves, epoch, keys};
 
 pub(super) fn check_count(records: usize) -> Result<(), Rejection> {
     let is_within = (1..=Batch::MAX_INTENTS).contains(&records);
@@ -29,13 +29,6 @@ pub(super) fn check_expiry(state: &State, context: &Context, expiry: u32) -> Res
 pub(super) fn check_ceiling(context: &Context, steps: u64) -> Result<(), Rejection> {
     let most = context.parameters.max_obligation;
     ensure!(steps <= most, AboveLimit, "an obligation is at most {most} steps on this chain");
-    Ok(())
-}
-
-pub(super) fn check_enclave(state: &State, key: Option<EnclavePublicKey>) -> Result<(), Stop> {
-    let registered = state.require(&keys::epochs())?.enclave;
-    ensure!(registered.is_some(), WrongEnclave, "no enclave has registered a key yet");
-    ensure!(key == registered, WrongEnclave, "it is sealed to another key; seal it again");
     Ok(())
 }
 
@@ -65,7 +58,7 @@ pub(super) fn check_change(
         "the record is in the frozen epoch; wait until that settles or lapses"
     );
     if let Some(successor) = &change.successor {
-        check_enclave(state, enclave)?;
+        enclaves::intake::check(state, enclave)?;
         check_expiry(state, context, successor.expiry)?;
         // A live record's successor takes its slot.
         let added = usize::from(standing == Standing::Dormant);
@@ -74,8 +67,14 @@ pub(super) fn check_change(
     Ok(())
 }
 
-pub(super) fn change(state: &mut State, change: &Change, place: Place) -> Result<(), Fault> {
+pub(super) fn change(
+    state: &mut State,
+    change: &Change,
+    place: Place,
+    enclave: Option<EnclavePublicKey>,
+) -> Result<(), Fault> {
     let successor = change.successor.as_ref().map(|successor| &successor.live);
+    enclaves::intake::note(state, enclave, successor.copied())?;
     Set::load(state)?.replace(state, place, &change.old, successor)?;
     let entry = state.record(Fact::Changed(change.clone()))?;
     state.emit("changed", [("entry", &entry)]);

@@ -109,6 +109,11 @@ impl Set {
         self.carried.places().chain(self.earlier.places())
     }
 
+    /// The pages of all that is frozen or live.
+    pub(super) fn places(&self) -> impl Iterator<Item = Place> + use<> {
+        self.frozen_places().chain(self.intake.places())
+    }
+
     pub(super) fn check_room(&self, records: usize, max_records: u64) -> Result<(), Rejection> {
         let room = max_records.saturating_sub(self.slots());
         ensure!(

@@ -6,8 +6,8 @@ use serde::de::DeserializeOwned;
 
 use super::proto::{self, Any};
 use crate::{
-    AddPiece, AddShard, Alter, Amend, Ascertain, Begin, Close, Code, Coin, Finish, PostPrice,
-    RegisterKey, Rejection, Submit, Transfer, Vote, text,
+    AddPiece, AddShard, Alter, Amend, Announce, Ascertain, Begin, CheckIn, Close, Code, Coin,
+    Enrol, Finish, PostPrice, Rejection, ReportRevocations, Share, Submit, Transfer, Vote, text,
 };
 
 /// Declares a `Message` enum: messages with their type in protobuf, and then the components that
@@ -83,7 +83,11 @@ messages! {
     Amend = "/cycles.v1.MsgAmend",
     PostPrice = "/cycles.v1.MsgPostPrice",
     Vote = "/cycles.v1.MsgVote",
-    RegisterKey = "/cycles.v1.MsgRegisterKey",
+    Enrol = "/cycles.v1.MsgEnrol",
+    ReportRevocations = "/cycles.v1.MsgReportRevocations",
+    CheckIn = "/cycles.v1.MsgCheckIn",
+    Announce = "/cycles.v1.MsgAnnounce",
+    Share = "/cycles.v1.MsgShare",
     Close = "/cycles.v1.MsgClose",
     Begin = "/cycles.v1.MsgBegin",
     AddPiece = "/cycles.v1.MsgAddPiece",
@@ -205,4 +209,5 @@ macro_rules! without_proof {
 }
 pub(crate) use without_proof;
 
-without_proof!(Ascertain, Amend, PostPrice, Vote, RegisterKey, Close, Begin, AddPiece, Finish);
+without_proof!(Enrol, ReportRevocations, CheckIn, Announce, Share);
+without_proof!(Ascertain, Amend, PostPrice, Vote, Close, Begin, AddPiece, Finish);

@@ -91,7 +91,7 @@ fn rent_is_due_for_each_record_and_epoch_and_goes_to_the_recipient() {
 fn a_duty_is_free_but_carries_nothing_else_for_free() {
     let mut net = Testnet::with(with_fees);
     let both = vec![Close { epoch: 0 }.into(), transfer("admin", "bob", 1)];
-    let unpaid = Transaction::new(both, 1).sign(CHAIN, &key("admin"));
+    let unpaid = Transaction::new(both, 2).sign(CHAIN, &key("admin"));
     assert_eq!(net.deliver(unpaid), Err(Code::InsufficientFee));
 
     assert_eq!(net.send("carol", Close { epoch: 0 }), Err(Code::Unauthorized));

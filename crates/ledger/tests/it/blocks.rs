@@ -2,7 +2,7 @@
 
 use cycles_ledger::query::{GetHistory, Query, answer};
 use cycles_ledger::{
-    Block, Code, Fault, Ledger, MAX_BLOCK_GAS, MAX_TX_BYTES, MemoryStore, Pending, Store, Submit,
+    Code, Fault, Ledger, MAX_BLOCK_GAS, MAX_TX_BYTES, MemoryStore, Pending, Store, Submit,
     Substore, Transaction, TxBinding,
 };
 use cycles_proof::Proof;
@@ -10,7 +10,7 @@ use cycles_seal::Batch;
 
 use crate::bank::with_fees;
 use crate::firm::{debt, firms};
-use crate::testnet::{CHAIN, FEE, FUNDS, START, Testnet, id, key, transfer, verdict};
+use crate::testnet::{CHAIN, FEE, FUNDS, START, Testnet, block, id, key, transfer, verdict};
 
 #[test]
 fn the_mempool_sees_what_is_pending_and_forgets_what_it_refused() {
@@ -90,8 +90,8 @@ fn what_is_past_a_blocks_gas_is_refused_unread_and_can_be_sent_again() {
 #[test]
 fn blocks_come_in_order_and_time_never_runs_back() {
     let mut net = Testnet::new();
-    for height in [0, 1, 3] {
-        assert!(net.ledger.finalize(&net.store, &Block { height, time: START, txs: &[] }).is_err());
+    for height in [0, 2, 4] {
+        assert!(net.ledger.finalize(&net.store, &block(height, START, &[])).is_err());
     }
     net.wait(10);
     net.time = START;
@@ -119,7 +119,8 @@ impl Store for Broken<'_> {
 fn a_failing_store_is_a_fault_and_never_a_verdict() {
     let net = Testnet::new();
     let tx = net.sign("alice", transfer("alice", "bob", 1));
-    let block = Block { height: 2, time: START, txs: &[&tx] };
+    let txs = [&tx[..]];
+    let block = block(3, START, &txs);
     for value in [Err(Fault::new("disk")), Ok(Some(vec![1])), Ok(Some(vec![2, 0, 0]))] {
         assert!(
             Ledger::new().finalize(&Broken(&net.store, Substore::Bank, value), &block).is_err()

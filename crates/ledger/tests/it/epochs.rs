@@ -2,7 +2,7 @@
 
 use cycles_ledger::history::Fact;
 use cycles_ledger::query::{GetFrozen, GetSettlement};
-use cycles_ledger::{Close, Code, Genesis, RegisterKey, Standing};
+use cycles_ledger::{Close, Code, Genesis, Standing};
 use cycles_seal::{Draft, Kind, Terms};
 
 use crate::assets::ascertain;
@@ -58,7 +58,7 @@ fn with_nothing_to_clear_or_no_enclave_the_time_starts_again() {
     assert_eq!(after(&mut net, [100]), [None]);
     add_record(&mut net);
     assert_eq!(after(&mut net, [100]), [None]);
-    net.send("admin", RegisterKey { key: net.enclave.public(), replaces: None }).unwrap();
+    net.announce();
     assert_eq!(after(&mut net, [99, 1]), [None, Some(0)]);
 
     net.settle();

@@ -19,7 +19,7 @@ fn the_same_blocks_always_give_this_state() {
     net.freeze();
     assert_eq!(
         hex::encode(net.store.hash()),
-        "d62343944d5a028466b7411ac6695a2f779efc128e4d71696b3a517ce2cefd8c"
+        "2cdac6e0619b71604eaf91e97cce04ff8df06d99ed0d36014e66890ab7ff3339"
     );
 }
 

@@ -1,7 +1,7 @@
 //! The validators' vote.
 
 use cycles_ledger::query::GetGovernance;
-use cycles_ledger::{Asset, Close, Code, Decision, Pricing, RegisterKey, Ties, Validator, Vote};
+use cycles_ledger::{Asset, Close, Code, Decision, Pricing, Ties, Validator, Vote};
 use cycles_model::TiePolicy;
 
 use crate::testnet::{CASH, CHAIN, FUNDS, Testnet, id, key, price};
@@ -66,11 +66,11 @@ fn a_frozen_epoch_keeps_its_policy_for_ties() {
 #[test]
 fn roles_pass_by_the_vote() {
     let mut net = Testnet::new();
-    let register = RegisterKey { key: net.enclave.public(), replaces: None };
+    let enrol = net.enrolment("bob", "enclave");
     vote(&mut net, "admin", &Decision::Operators(vec![id("bob")])).unwrap();
     vote(&mut net, "admin", &Decision::Closer(None)).unwrap();
-    assert_eq!(net.send("admin", register), Err(Code::Unauthorized));
-    assert_eq!(net.send("bob", register), Ok(()));
+    assert_eq!(net.send("admin", enrol.clone()), Err(Code::Unauthorized));
+    assert_eq!(net.send("bob", enrol), Ok(()));
     assert_eq!(net.send("admin", Close { epoch: 0 }), Err(Code::Unauthorized));
 
     let handover = Decision::Validators(vec![Validator { account: id("bob"), power: 1 }]);

@@ -24,6 +24,7 @@ struct Scene {
 
 static SCENE: LazyLock<Scene> = LazyLock::new(|| {
     let mut net = Testnet::with(|genesis| genesis.operators.push(id("backup")));
+    net.send("backup", net.enrolment("backup", "backup")).unwrap();
     let [alice, bob] = firms();
     let hers = alice.submit(&mut net, &[debt(&bob, 30)]).unwrap();
     bob.submit(&mut net, &[debt(&alice, 20)]).unwrap();

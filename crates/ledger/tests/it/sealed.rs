@@ -1,9 +1,9 @@
 //! What enters and leaves the sealed set.
 
 use cycles_ledger::query::Locate;
-use cycles_ledger::{Alter, Code, Coin, RegisterKey, Standing, Submit, Substore};
+use cycles_ledger::{Alter, Code, Coin, Standing, Submit, Substore};
 use cycles_model::{Amount, Units};
-use cycles_seal::{Batch, Change, Draft, EnclaveKey, EnclavePublicKey, Terms};
+use cycles_seal::{Batch, Change, Draft, EnclaveKey, Terms};
 
 use crate::assets::{amend, ascertain, last_ascertained};
 use crate::firm::{debt, firms, standing};
@@ -55,23 +55,6 @@ fn clients_share_their_expiries() {
     let expiries =
         [0, 1, 8, 9, 17, u32::MAX].map(|wanted| net.status().sealing(wanted).unwrap().expiry);
     assert_eq!(expiries, [8, 8, 8, 16, 16, 16]);
-}
-
-#[test]
-fn a_key_is_usable_and_is_not_replaced_by_accident() {
-    let mut net = Testnet::without_enclave(|_| {});
-    let [first, second] = [1, 2].map(|seed| EnclaveKey::from_seed(&[seed; 32]).public());
-    assert!(net.status().sealing(1).is_none());
-    for (key, replaces, expected) in [
-        (EnclavePublicKey([0; 32]), None, Err(Code::Malformed)),
-        (first, None, Ok(())),
-        (first, None, Ok(())),
-        (second, None, Err(Code::WrongEnclave)),
-        (second, Some(first), Ok(())),
-    ] {
-        assert_eq!(net.send("admin", RegisterKey { key, replaces }), expected);
-    }
-    assert_eq!((net.status().epochs.enclave, net.history().len()), (Some(second), 2));
 }
 
 #[test]
@@ -177,7 +160,7 @@ fn a_batch_writes_one_key_for_each_intent_and_a_few_more() {
     let submit = alice.seal(&net, &[debt(&bob, 1); 100], &net.status().sealing(1).unwrap());
     let writes = net.block(&[net.sign("alice", submit)]).writes;
     let tags = writes.keys().filter(|(substore, _)| *substore == Substore::Tags).count();
-    assert_eq!((tags, writes.len()), (100, 107));
+    assert_eq!((tags, writes.len()), (100, 108));
 }
 
 #[test]

@@ -1,14 +1,15 @@
 //! A chain in memory. Every block is run a second time by a ledger that remembers nothing, and is
 //! followed by an audit of the supply.
 
+use cycles_ledger::attest::Simulated;
 use cycles_ledger::history::{Entry, Fact, Head};
 use cycles_ledger::query::{
     self, GetAccount, GetAssets, GetFrozen, GetHistory, GetSettlement, Query,
 };
 use cycles_ledger::{
-    Account, AccountId, AccountKey, Allocation, Asset, AssetState, Block, Close, Code, Coin,
-    Effects, Genesis, Ledger, MemoryStore, Message, Outcome, Pending, Price, Pricing, RegisterKey,
-    Status, Substore, Transaction, Transfer, TxBinding,
+    Account, AccountId, AccountKey, Allocation, Announce, Asset, AssetState, Binding, Block, Close,
+    Code, Coin, Effects, Enrol, Genesis, Ledger, MemoryStore, Message, Outcome, Pending, Price,
+    Pricing, Status, Substore, Transaction, Transfer, TxBinding,
 };
 use cycles_model::Graph;
 use cycles_proof::{Opened, Proven, ShardSize};
@@ -16,6 +17,7 @@ use cycles_seal::{EnclaveKey, Live, Outputs};
 
 pub(crate) const CHAIN: &str = "test-1";
 pub(crate) const START: u64 = 1_800_000_000;
+pub(crate) const VALIDATORS: [u8; 32] = [9; 32];
 pub(crate) const FEE: &str = "ucycle";
 /// Worth 1, with two decimals, so that a base unit is a step.
 pub(crate) const CASH: &str = "cash";
@@ -31,6 +33,11 @@ pub(crate) fn id(name: &str) -> AccountId {
 
 pub(crate) fn price(text: &str) -> Price {
     Price(text.parse().unwrap())
+}
+
+/// A block whose hash is its height, over and over.
+pub(crate) const fn block<'a>(height: u64, time: u64, txs: &'a [&'a [u8]]) -> Block<'a> {
+    Block { height, time, hash: [height as u8; 32], validators: VALIDATORS, txs }
 }
 
 pub(crate) fn transfer(from: &str, to: &str, amount: u128) -> Message {
@@ -65,8 +72,27 @@ impl Testnet {
 
     pub(crate) fn with(change: impl FnOnce(&mut Genesis)) -> Self {
         let mut net = Self::without_enclave(change);
-        net.send("admin", RegisterKey { key: net.enclave.public(), replaces: None }).unwrap();
+        net.block(&[]);
+        net.announce();
         net
+    }
+
+    /// What an enclave with the account `name` binds at the latest block.
+    pub(crate) fn quoted(&self, operator: &str, name: &str) -> Binding {
+        let (chain, height) = (CHAIN.to_owned(), self.status().height);
+        let (operator, enclave, block) = (id(operator), id(name), block(height, 0, &[]).hash);
+        Binding { chain, validators: VALIDATORS, operator, enclave, height, block }
+    }
+
+    pub(crate) fn enrolment(&self, operator: &str, name: &str) -> Enrol {
+        Enrol::attested(&Simulated::default(), &self.quoted(operator, name)).unwrap()
+    }
+
+    /// `admin` enrols its own account as a simulated enclave, and announces the first key.
+    pub(crate) fn announce(&mut self) {
+        let first = Announce::first(self.enclave.public());
+        let txs = self.sign_each("admin", [self.enrolment("admin", "admin").into(), first.into()]);
+        assert_eq!(self.verdicts(&txs), [Ok(()); 2]);
     }
 
     pub(crate) fn without_enclave(change: impl FnOnce(&mut Genesis)) -> Self {
@@ -129,7 +155,7 @@ impl Testnet {
 
     pub(crate) fn block(&mut self, txs: &[Vec<u8>]) -> Effects {
         let txs: Vec<&[u8]> = txs.iter().map(Vec::as_slice).collect();
-        let block = Block { height: self.status().height + 1, time: self.time, txs: &txs };
+        let block = block(self.status().height + 1, self.time, &txs);
         let effects = self.ledger.finalize(&self.store, &block).unwrap();
         assert!(Ledger::new().finalize(&self.store, &block).unwrap() == effects);
         assert!(

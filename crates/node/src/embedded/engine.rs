@@ -115,7 +115,10 @@ impl Engine {
     ) -> Result<Record> {
         let app_hash = self.application.storage.head()?.app_hash;
         let mut record = self.signer.sign(last, app_hash, time, transactions)?;
-        let (staged, outcome) = self.application.execute(record.height(), time, transactions)?;
+        let hash = record.commit.block_id.as_ref().map_or(&[][..], |id| &id.hash);
+        let validators = &record.header.validators_hash;
+        let (staged, outcome) =
+            self.application.execute(record.height(), time, hash, validators, transactions)?;
         record.outcome = outcome;
         let keep = self.options.keep_blocks;
         self.application.commit(staged, |also| blocks::write(also, &record, transactions, keep))?;

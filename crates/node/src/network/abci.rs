@@ -130,8 +130,10 @@ impl Handler {
     fn finalize(&self, block: &RequestFinalizeBlock) -> Result<wire::ResponseFinalizeBlock> {
         let transactions: Vec<&[u8]> = block.txs.iter().map(|bytes| &**bytes).collect();
         let time = block.time.context("a block has no time")?;
+        // The validators never change, so the next block's are this one's.
+        let (height, validators) = (block.height.try_into()?, &block.next_validators_hash);
         let (staged, outcome) =
-            self.application.execute(block.height.try_into()?, time, &transactions)?;
+            self.application.execute(height, time, &block.hash, validators, &transactions)?;
         *lock(&self.staged) = Some(staged);
         Ok(outcome)
     }

@@ -4,7 +4,8 @@ use std::io::{Read, Write};
 use std::net::{TcpListener, TcpStream};
 use std::time::Duration;
 
-use cycles_ledger::{AccountKey, Genesis, RegisterKey, Transaction};
+use cycles_ledger::attest::Simulated;
+use cycles_ledger::{AccountKey, Announce, Binding, Enrol, Genesis, Transaction};
 use cycles_seal::EnclaveKey;
 use prost::Message;
 use tempfile::TempDir;
@@ -21,6 +22,8 @@ use super::snapshots::Item;
 use super::*;
 use crate::sha256;
 
+/// Of every block, and of its validators.
+const HASH: [u8; 32] = [7; 32];
 const TIME: Option<Timestamp> = Some(Timestamp { seconds: 1_800_000_000, nanos: 0 });
 
 macro_rules! ask {
@@ -67,10 +70,14 @@ impl Node {
         };
         // CometBFT repeats this if it stops before its first block.
         assert_eq!(ask!(node, InitChain, init.clone()), ask!(node, InitChain, init));
-        let register = RegisterKey { key: EnclaveKey::generate().public(), replaces: None };
-        node.block(1, Transaction::new(vec![register.into()], 0).sign("test-1", &admin));
-        node.block(2, b"nonsense".to_vec());
-        node.block(3, Vec::new());
+        node.block(1, b"nonsense".to_vec());
+        let (chain, operator, enclave) = ("test-1".into(), admin.id(), admin.id());
+        let binding =
+            Binding { chain, validators: HASH, operator, enclave, height: 1, block: HASH };
+        let enrol = Enrol::attested(&Simulated::default(), &binding).unwrap();
+        node.block(2, Transaction::new(vec![enrol.into()], 0).sign("test-1", &admin));
+        let first = Announce::first(EnclaveKey::generate().public());
+        node.block(3, Transaction::new(vec![first.into()], 1).sign("test-1", &admin));
 
         let snapshot = node.snapshots(3).remove(0);
         let chunk = |chunk| wire::RequestLoadSnapshotChunk { height: 3, format: 1, chunk };
@@ -85,7 +92,14 @@ impl Node {
         ask!(
             self,
             FinalizeBlock,
-            wire::RequestFinalizeBlock { height, time: TIME, txs, ..Default::default() }
+            wire::RequestFinalizeBlock {
+                height,
+                time: TIME,
+                txs,
+                hash: HASH.to_vec().into(),
+                next_validators_hash: HASH.to_vec().into(),
+                ..Default::default()
+            }
         );
         ask!(self, Commit, Default::default()).retain_height
     }

@@ -6,8 +6,7 @@ use std::sync::LazyLock;
 
 use cycles_client::{Evidence, Http, Node, Trust, ask, await_block, deliver};
 use cycles_ledger::query::{GetHistory, GetStatus};
-use cycles_ledger::{AccountKey, RegisterKey, keys};
-use cycles_seal::EnclaveKey;
+use cycles_ledger::{AccountKey, keys};
 use serde_json::Value;
 use tempfile::TempDir;
 
@@ -49,9 +48,7 @@ fn a_validator_outlives_a_kill_and_a_follower_joins_from_its_snapshot() {
     edit(folder, "cyclesd.json", "\"snapshot_interval\": 10000", "\"snapshot_interval\": 5");
     let (mut validator, client) = launch(folder, "node0", &node);
 
-    let register = RegisterKey { key: EnclaveKey::generate().public(), replaces: None };
-    let operator = read_key(folder.join("enclave/operator.key"));
-    cycles_client::send(&client, &operator, vec![register.into()], PATIENCE).unwrap();
+    announce_a_key(&client, read_key(folder.join("enclave/operator.key")));
     let debts = crate::firms::owing(&ask(&client, &GetStatus).unwrap(), 0, &[(1, 5), (2, 6)]);
     deliver(&client, &debts, PATIENCE).unwrap();
     // The later ones pass their check while the earlier wait in the mempool.

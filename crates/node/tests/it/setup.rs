@@ -3,15 +3,14 @@
 use std::fs;
 use std::path::Path;
 
-use cycles_client::{Http, send};
-use cycles_ledger::{Genesis, RegisterKey};
+use cycles_client::Http;
+use cycles_ledger::Genesis;
 use cycles_node::{Embedded, Options};
-use cycles_seal::EnclaveKey;
 use serde_json::Value;
 use tempfile::TempDir;
 
-use crate::process::{PATIENCE, Process, cyclesd, succeed};
-use crate::support::{quiet, start, text, try_get};
+use crate::process::{Process, cyclesd, succeed};
+use crate::support::{announce_a_key, quiet, start, text, try_get};
 
 /// The message of a command that has to fail.
 pub(crate) fn refusal(folder: &Path, arguments: &str) -> String {
@@ -94,8 +93,7 @@ fn closing_an_epoch_with_no_enclave_reports_its_lapse() {
     let mut genesis = Genesis::development("EUR", admin.id());
     genesis.parameters.deadline_seconds = 1;
     let node = Embedded::start(folder.path(), "test-1", &genesis, Options::default()).unwrap();
-    let register = RegisterKey { key: EnclaveKey::generate().public(), replaces: None };
-    send(&Http::new(&node.url()).unwrap(), &admin, vec![register.into()], PATIENCE).unwrap();
+    announce_a_key(&Http::new(&node.url()).unwrap(), admin);
     let error = refusal(folder.path(), &format!("close --home . --node {}", node.url()));
     assert!(error.contains("epoch 0 lapsed"), "{error}");
 }

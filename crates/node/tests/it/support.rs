@@ -79,3 +79,11 @@ pub(crate) fn broadcast(url: &str, mode: &str, bytes: &[u8]) -> Value {
 pub(crate) fn text(value: &Value) -> &str {
     value.as_str().unwrap_or_else(|| panic!("{value} is no string"))
 }
+
+/// Gives the chain a key to seal to, by an enclave that then stops for good.
+pub(crate) fn announce_a_key(node: &cycles_client::Http, operator: AccountKey) {
+    let trust = cycles_client::Trust::on_first_use(node).unwrap();
+    let mut enclave = cycles_enclave::Enclave::simulated(trust, operator);
+    let is_idle = || (enclave.step(node).unwrap() == cycles_enclave::Step::Idle).then_some(());
+    crate::process::eventually("the enclave's key", is_idle);
+}

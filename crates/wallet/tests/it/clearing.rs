@@ -61,7 +61,7 @@ fn a_remainder_carries_over_and_the_phrase_restores_it_all() {
 
 #[test]
 fn a_sync_between_any_two_parts_of_a_result_loses_nothing() {
-    let chain = Chain::start();
+    let mut chain = Chain::start();
     let [_, mut b, c] = chain.cycle();
     chain.freeze();
     b.owe(&chain.node, &[invoice(&c, "late", 100)]).unwrap();

@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use cycles_client::{
     Answer, Error, Executed, Http, Membership, Node, SignedHeader, Status, Trust, TxHash,
-    Validator, ask, frozen_records, send,
+    Validator, ask, deliver, send,
 };
 use cycles_enclave::{Enclave, Step};
 use cycles_ledger::query::GetStatus;
@@ -15,8 +15,7 @@ use cycles_ledger::{
 };
 use cycles_model::{Amount, Decimal};
 use cycles_node::{Embedded, Options};
-use cycles_proof::{Opened, ShardSize};
-use cycles_seal::{Address, EnclaveKey, Terms};
+use cycles_seal::{Address, Terms};
 use cycles_wallet::{Connection, Invoice, Wallet};
 use tempfile::TempDir;
 
@@ -24,7 +23,6 @@ use tempfile::TempDir;
 pub(crate) const EURC: &str = "EURC";
 /// What each firm has of it in public at first.
 pub(crate) const FUNDS: u128 = 100_000;
-const ENCLAVE_SEED: [u8; 32] = [7; 32];
 const FEES: &str = "ucycle";
 const PATIENCE: Duration = Duration::from_secs(120);
 
@@ -61,7 +59,7 @@ impl Chain {
     pub(crate) fn with(adjust: impl FnOnce(&mut Genesis)) -> Self {
         let admin = AccountKey::from_seed(b"admin");
         let mut genesis = Genesis::development("EUR", admin.id());
-        genesis.parameters.fees.base = 10;
+        (genesis.parameters.fees.base, genesis.parameters.reset_seconds) = (10, 1);
         let issuer = Wallet::from_seed(&[0; 64]).account();
         genesis
             .assets
@@ -77,12 +75,10 @@ impl Chain {
         let embedded = Embedded::start(folder.path(), "test-1", &genesis, options).unwrap();
         let trust =
             Trust::from_genesis(&std::fs::read(folder.path().join("config/genesis.json")).unwrap());
-        let (node, enclave) = (
-            Http::new(&embedded.url()).unwrap(),
-            Enclave::new(EnclaveKey::from_seed(&ENCLAVE_SEED), admin.clone()),
-        );
+        let (node, trust) = (Http::new(&embedded.url()).unwrap(), trust.unwrap());
+        let enclave = Enclave::open(&folder.path().join("enclave"), trust.clone(), admin.clone());
         let mut chain =
-            Self { node, trust: trust.unwrap(), enclave, admin, _embedded: embedded, folder };
+            Self { node, trust, enclave: enclave.unwrap(), admin, _embedded: embedded, folder };
         chain.run_enclave_until(|status| status.epochs.enclave.is_some());
         chain
     }
@@ -152,35 +148,35 @@ impl Chain {
 
     /// Settles the frozen epoch with each message in a block of its own, after a first attempt that
     /// is given up at its last piece.
-    pub(crate) fn settle_in_pieces(&self, mut between: impl FnMut(&Http)) {
-        let status = self.status();
-        let frozen = status.epochs.frozen.unwrap();
-        let (epoch, records) = (
-            frozen.statement(&status.chain).unwrap(),
-            frozen_records(&self.node, &frozen).unwrap(),
-        );
-        let key = EnclaveKey::from_seed(&ENCLAVE_SEED);
-        for withheld in [1, 0] {
-            let solve =
-                |graph: &_| cycles_solver::solve(graph, &frozen.objective()).map(|it| it.flow);
-            let plan = Opened::new(&epoch, &records, &[&key]).settle(
-                key.public(),
-                ShardSize::LARGEST,
-                solve,
-            );
-            let messages: Vec<_> =
-                Message::of_result(frozen.epoch, &plan.unwrap().prove().unwrap()).collect();
-            for message in &messages[..messages.len() - withheld] {
-                self.send(message.clone());
-                between(&self.node);
+    pub(crate) fn settle_in_pieces(&mut self, mut between: impl FnMut(&Http)) {
+        let home = self.folder.path().join("enclave");
+        for withholds in [true, false] {
+            let mut node = Meddler::new(&self.node);
+            node.before = Box::new(|call| match call {
+                Call::Broadcast(tx) if withholds && tx.windows(9).any(|it| it == b"MsgFinish") => {
+                    Err(Error::Failed("withheld".into()))
+                }
+                Call::Broadcast(tx) => deliver(&self.node, tx, PATIENCE).map(drop),
+                _ => Ok(()),
+            });
+            loop {
+                match self.enclave.step(&node) {
+                    Err(_) if withholds => break,
+                    Ok(Step::Settled { .. }) => return,
+                    Ok(Step::Sent) => between(&self.node),
+                    step => self.node.pause(step.map(|_| Duration::from_millis(20)).unwrap()),
+                }
             }
+            self.enclave = Enclave::simulated(self.trust.clone(), self.admin.clone());
+            std::fs::remove_file(home.join("result")).unwrap();
+            self.enclave = Enclave::open(&home, self.trust.clone(), self.admin.clone()).unwrap();
         }
     }
 
     /// A new enclave, which cannot open what was sealed to the last.
     pub(crate) fn replace_enclave(&mut self) {
         let old = self.status().epochs.enclave;
-        self.enclave = Enclave::new(EnclaveKey::generate(), self.admin.clone()).replacing_key();
+        self.enclave = Enclave::simulated(self.trust.clone(), self.admin.clone());
         self.run_enclave_until(|status| status.epochs.enclave != old);
     }
 

@@ -30,6 +30,12 @@ pub(crate) struct Chain {
     /// [default: 0 for dev, 60 for a testnet]
     #[arg(long, value_name = "SECONDS", value_parser = clap::value_parser!(u64).range(0..=YEAR_SECONDS))]
     window: Option<u64>,
+    /// How long the enclave that works on an epoch is silent before a backup takes over [default: 20]
+    #[arg(long, value_name = "SECONDS", value_parser = clap::value_parser!(u64).range(1..=YEAR_SECONDS))]
+    takeover: Option<u64>,
+    /// How long all enclaves with a key are silent before a new one gives it up for lost [default: 30]
+    #[arg(long, value_name = "SECONDS", value_parser = clap::value_parser!(u64).range(1..=YEAR_SECONDS))]
+    reset: Option<u64>,
     /// Charge the usual fees, so that an account needs the faucet before it can send anything
     #[arg(long)]
     fees: bool,
@@ -38,7 +44,7 @@ pub(crate) struct Chain {
 impl Chain {
     /// Whether any flag asks for something.
     pub(crate) fn is_specified(&self) -> bool {
-        let times = self.epoch.or(self.deadline).or(self.window);
+        let times = self.epoch.or(self.deadline).or(self.window).or(self.takeover).or(self.reset);
         self.chain_id.is_some() || self.unit.is_some() || times.is_some() || self.fees
     }
 
@@ -61,6 +67,12 @@ impl Chain {
         genesis.parameters.window_seconds = self.window.unwrap_or(default_window_seconds);
         if let Some(seconds) = self.deadline {
             genesis.parameters.deadline_seconds = seconds;
+        }
+        if let Some(seconds) = self.takeover {
+            genesis.parameters.takeover_seconds = seconds;
+        }
+        if let Some(seconds) = self.reset {
+            genesis.parameters.reset_seconds = seconds;
         }
         if self.fees {
             genesis.parameters.fees = Parameters::default().fees;

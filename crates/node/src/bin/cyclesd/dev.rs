@@ -8,7 +8,7 @@ use std::thread;
 use anyhow::{Result, anyhow};
 use clap::Args;
 use cycles_client::{Http, ask};
-use cycles_enclave::Enclave;
+use cycles_enclave::{Enclave, read_genesis};
 use cycles_ledger::Status;
 use cycles_ledger::query::GetStatus;
 use cycles_node::{Embedded, Options};
@@ -51,7 +51,8 @@ impl Dev {
         let node = self.start_node()?;
         let _ = std::fs::remove_file(self.home.join(RPC_URL));
         let operator = admin::read_or_make_key(&self.home.join(OPERATOR_KEY))?;
-        let mut enclave = Enclave::open(&self.home.join(ENCLAVE), operator)?;
+        let trust = read_genesis(&self.home.join("config/genesis.json"))?;
+        let mut enclave = Enclave::open(&self.home.join(ENCLAVE), trust, operator)?;
         let client = Http::new(&node.url())?;
 
         let (watched, cleared) = thread::scope(|scope| {

@@ -68,7 +68,11 @@ impl Testnet {
             crate::say(format_args!("  cyclesd start --home {}    # {rpc}", home.display()))?;
         }
         let (home, rpc) = (self.out.join(ENCLAVE), url(ports[0].rpc));
-        crate::say(format_args!("  cycles-enclave --home {} --node {rpc}", home.display()))
+        crate::say(format_args!(
+            "  cycles-enclave --home {} --genesis {} --attester simulated --node {rpc}",
+            home.display(),
+            self.node(0).join("config/genesis.json").display()
+        ))
     }
 
     fn node(&self, index: usize) -> PathBuf {

@@ -6,7 +6,7 @@ use std::sync::{Mutex, PoisonError};
 use std::time::Duration;
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
-use cycles_client::{Http, Node};
+use cycles_client::{Http, Node, Trust};
 use cycles_console::layout::counted;
 use cycles_console::terminal;
 use cycles_enclave::{Enclave, ShardSize, Step};
@@ -18,7 +18,7 @@ use cycles_model::{PartyId, TiePolicy, Units};
 use cycles_node::{Embedded, Options};
 use cycles_proof::Listing;
 use cycles_round::Epoch;
-use cycles_seal::{Address, Batch, EnclaveKey, Notice};
+use cycles_seal::{Address, Batch, Notice};
 use cycles_tables::quoted;
 use cycles_wallet::{Books, History, Wallet};
 use rayon::prelude::*;
@@ -124,8 +124,8 @@ impl Cast {
 
     fn clear(&mut self, node: &Http, stop: &AtomicBool) -> Result<Vec<Vec<Notice>>> {
         let size = ShardSize::new(SHARD_ROWS).context("that is no size of a shard")?;
-        let mut enclave =
-            Enclave::new(EnclaveKey::generate(), self.operator.clone()).with_shard_size(size);
+        let mut enclave = Enclave::simulated(Trust::on_first_use(node)?, self.operator.clone())
+            .with_shard_size(size);
         drive(&mut enclave, node, stop, |step| step == Step::Idle)?;
         if self.records() == 0 {
             return Ok(vec![Vec::new(); self.actors.len()]);
