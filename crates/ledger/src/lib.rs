@@ -38,7 +38,7 @@ pub use app::{Block, Effects, Event, Ledger, Outcome, Pending, Status};
 pub use assets::message::PostPrice;
 pub use assets::{Asset, AssetState, Price, Pricing, Report, asset_address};
 pub use bank::message::Transfer;
-pub use bank::{Account, AccountId, Coin};
+pub use bank::{Account, AccountId, Applied, Coin};
 pub use cycles_attest as attest;
 pub use enclaves::message::{Announce, Binding, CheckIn, Enrol, ReportRevocations, Share};
 pub use enclaves::{Enclaves, EpochKey, Inbox, Member, Worker};

@@ -112,5 +112,5 @@ fn execute<'a>(state: &mut State, tx: &'a Signed, verifier: &mut Verifier<'a>) -
         state.emit("message", [("action", &message.type_url()), ("sender", &tx.signer)]);
         action.execute(state, &context)?;
     }
-    Ok(())
+    Ok(bank::state::note_applied(state, tx)?)
 }

@@ -111,9 +111,26 @@ pub struct Account {
     pub sequence: u64,
     /// What it holds, by name, with no zeros.
     pub balances: Vec<Coin>,
+    /// Its last transactions that took effect, oldest first. They prove a transaction's fate.
+    pub applied: Vec<Applied>,
+}
+
+/// A transaction that took effect.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Applied {
+    /// Its sequence.
+    pub sequence: u64,
+    /// Its block.
+    pub height: u64,
+    /// Its [`tx_hash`](crate::tx_hash).
+    pub hash: [u8; 32],
 }
 
 impl Account {
+    /// The most transactions in [`applied`](Self::applied).
+    pub const REMEMBERED: usize = 8;
+
     /// Its base units of an asset.
     pub fn balance(&self, denom: &str) -> u128 {
         self.balances.iter().find(|coin| coin.denom == denom).map_or(0, |coin| coin.amount)

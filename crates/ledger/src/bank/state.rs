@@ -2,7 +2,8 @@
 
 use crate::error::{Stop, ensure};
 use crate::state::State;
-use crate::{Account, AccountId, Coin, Fault, keys};
+use crate::tx::signed::Signed;
+use crate::{Account, AccountId, Applied, Coin, Fault, keys};
 
 pub(crate) fn account(state: &State, id: AccountId) -> Result<Account, Fault> {
     Ok(state.get(&keys::account(id))?.unwrap_or_default())
@@ -19,6 +20,18 @@ pub(crate) fn use_sequence(state: &mut State, id: AccountId, sequence: u64) -> R
     );
     account.sequence += 1;
     state.put(&keys::account(id), &account);
+    Ok(())
+}
+
+pub(crate) fn note_applied(state: &mut State, tx: &Signed) -> Result<(), Fault> {
+    let mut account = account(state, tx.signer)?;
+    account.applied.push(Applied {
+        sequence: tx.sequence,
+        height: state.clock.height,
+        hash: tx.hash,
+    });
+    account.applied.drain(..account.applied.len().saturating_sub(Account::REMEMBERED));
+    state.put(&keys::account(tx.signer), &account);
     Ok(())
 }
 
