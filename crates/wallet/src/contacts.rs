@@ -133,7 +133,10 @@ impl From<Contacts> for Vec<Contact> {
 
 /// What texts that differ only in case, spacing or Unicode form have in common.
 pub(crate) fn fold(text: &str) -> String {
-    let lower = text.nfkc().collect::<String>().to_lowercase();
+    let lower = match text.is_ascii() {
+        true => text.to_ascii_lowercase(),
+        false => text.nfkc().collect::<String>().to_lowercase(),
+    };
     lower.split_whitespace().collect::<Vec<_>>().join(" ")
 }
 

@@ -22,7 +22,7 @@ pub enum Error {
     Missing(PathBuf),
     #[error("{} holds a wallet already. Choose another folder", .0.display())]
     Exists(PathBuf),
-    #[error("another program has the wallet in {} open. Try again when it ends", .0.display())]
+    #[error("another program is still sending from the wallet in {}. Try again shortly", .0.display())]
     Busy(PathBuf),
     #[error("the passphrase is wrong. If it is lost, restore the wallet from its recovery phrase")]
     Passphrase,
@@ -50,6 +50,10 @@ pub enum Error {
     OtherNetwork { ours: String, theirs: String },
     #[error("the node is behind what this wallet has already seen. Wait for it, or use another")]
     Behind,
+    #[error(
+        "the node's latest block is over an hour old, and nothing is sealed on so old a state. Check the clock, or use another node"
+    )]
+    TooOld,
     #[error("the node's history is not the chain's: {0}. Nothing of it was kept. Use another node")]
     History(&'static str),
     #[error("the chain's history has an entry that this version cannot read. Upgrade the program")]
@@ -62,13 +66,13 @@ pub enum Error {
     )]
     Unconfirmed { transaction: TxHash, cause: cycles_client::Error },
     #[error(
-        "the node cannot tell whether transaction {0} took effect, since another may have taken its place. Check the books, and if it did not, send it under a new id"
+        "nothing shows any more whether transaction {0} took effect, since too many of this account's have followed it. Check the books, and if it did not, send it under a new id"
     )]
     Unknown(TxHash),
     #[error("the id {0:?} was used for something else. Choose another")]
     IdReused(String),
     #[error(
-        "no enclave has registered with the network yet, so nothing can be sealed. Try again later"
+        "the network has no enclave at present, so nothing can be sealed. Try again later. Cancelling, and withdrawing all of a balance, need none"
     )]
     NoEnclave,
     #[error(transparent)]
@@ -103,6 +107,10 @@ pub enum Error {
     Closed(ItemId),
     #[error("item {0} is a loan that you owe, and only its lender can change it")]
     Borrowed(ItemId),
+    #[error("item {0} belongs to a standing choice. Change that choice's limit instead")]
+    Standing(ItemId),
+    #[error("there is no standing choice {0:?}")]
+    NoChoice(String),
     #[error("clearing {0} changed nothing for this wallet")]
     NoClearing(u32),
     #[error("the amounts are too large to show")]

@@ -4,13 +4,14 @@
 
 use std::collections::HashMap;
 use std::fmt;
+use std::sync::Arc;
 
 use cycles_client::{Node, Trust, ask};
 use cycles_ledger::history::{Entry, Fact, Head, Stored};
 use cycles_ledger::query::GetHistory;
 use cycles_ledger::{Settlement, asset_address};
 use cycles_proof::Piece;
-use cycles_seal::{Batch, Change, Outputs, Record};
+use cycles_seal::{Batch, Change, Outputs, Record, ViewingKey};
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
@@ -25,6 +26,7 @@ pub(crate) enum Event {
     Frozen,
     Settled(Box<(Settlement, Outputs)>),
     Lapsed,
+    KeysLost,
 }
 
 /// How far a history has been read.
@@ -33,6 +35,12 @@ pub(crate) struct Bookmark {
     pub(crate) read: Head,
     /// Where reading has to start again, to have the pieces of an epoch that is not yet settled.
     resume: Head,
+}
+
+impl Bookmark {
+    pub(crate) const fn is_past(self, other: Self) -> bool {
+        self.read.length > other.read.length
+    }
 }
 
 /// Reads on from a bookmark to `target`. What `visit` is told counts only if this succeeds.
@@ -130,7 +138,7 @@ fn event(
 /// A chain's whole history in memory, checked and decoded once, for many wallets to scan.
 pub struct History {
     pub(crate) network: Network,
-    bookmark: Bookmark,
+    pub(crate) bookmark: Bookmark,
     /// Each entry, with the head after it.
     entries: Vec<(Moment, Head, Option<Event>)>,
 }
@@ -158,9 +166,9 @@ impl History {
 
     /// An asset's own intents, the loans owed to it and its notices, all of which are public.
     pub fn asset_books(&self, denom: &str) -> Books {
-        let mut books = Books::new(asset_address(denom));
-        self.replay(&mut books, None);
-        books
+        let mut books = Arc::new(Books::new(asset_address(denom)));
+        self.replay(&mut books, 0, None);
+        Arc::unwrap_or_clone(books)
     }
 
     fn extend(&mut self, node: &(impl Node + ?Sized), target: Head) -> Result<(), Error> {
@@ -178,11 +186,10 @@ impl History {
         if *head == read { Ok(()) } else { Err(FORKED) }
     }
 
-    pub(crate) fn replay(&self, books: &mut Books, key: Option<&cycles_seal::ViewingKey>) {
-        for (at, _, event) in &self.entries[books.bookmark.read.length as usize..] {
-            event.iter().for_each(|event| books.apply(key, *at, event));
+    pub(crate) fn replay(&self, books: &mut Arc<Books>, from: u64, key: Option<&ViewingKey>) {
+        for (at, _, event) in &self.entries[from as usize..] {
+            event.iter().for_each(|event| Books::apply(books, key, *at, event));
         }
-        books.bookmark = self.bookmark;
     }
 }
 

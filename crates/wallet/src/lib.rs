@@ -6,12 +6,18 @@
 //! | learn what happened | [`Wallet::sync`], then [`Wallet::books`] and [`Wallet::summary`] |
 //! | declare debts, and pay one | [`Wallet::owe`], [`Wallet::pay`] |
 //! | tender, accept, exchange, lend or draw | [`Wallet::offer`] |
+//! | keep such offers in force | [`Wallet::choose`], [`Wallet::reorder`], [`Wallet::stop`], then [`Wallet::renew`] |
 //! | move money | [`Wallet::deposit`], [`Wallet::withdraw`], [`Wallet::transfer`] |
 //! | take something back, or keep it alive | [`Wallet::cancel`], [`Wallet::reduce`], [`Wallet::reseal`] |
 //! | post a price, vote or issue | [`Wallet::send`], [`Wallet::issue`] |
 //! | prove a set-off | [`Wallet::receipts`], [`Receipt::verify`] |
 //!
 //! The [`Books`] follow from the phrase and the chain's history alone, and change only in a sync.
+//!
+//! # Sharing a folder
+//!
+//! Any number of processes can have a wallet open. Each operation that writes waits for its turn,
+//! and first takes in what the others wrote. A reader does that with [`Wallet::reload`].
 //!
 //! # Retries
 //!
@@ -24,11 +30,16 @@ mod contacts;
 mod error;
 mod history;
 mod keys;
+mod lock;
 mod network;
 pub mod queries;
 mod receipt;
 mod send;
+mod signed;
+mod standing;
+mod storage;
 mod summary;
+mod sync;
 mod vault;
 mod wallet;
 
@@ -36,8 +47,9 @@ pub use books::{Books, Cause, Clearing, Item, ItemId, Line, Moment, Receivable, 
 pub use contacts::{Contact, Contacts};
 pub use error::Error;
 pub use history::History;
-pub use network::{Connection, Network, Token};
+pub use network::{Connection, Freshness, Network, Token};
 pub use receipt::{Receipt, ReceiptError, SetOff, Side};
 pub use send::{Funding, Invoice, Sent, Verdict};
+pub use standing::{Choice, ChoiceState, Limit, Renewed, Scope};
 pub use summary::{Debt, Movement, NewLoan, Summary};
 pub use wallet::Wallet;

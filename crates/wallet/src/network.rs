@@ -1,17 +1,20 @@
 //! What a wallet knows of its network, and how it makes sure of that.
 
-use std::time::Duration;
+use std::time::{Duration, SystemTime, UNIX_EPOCH};
 
-use cycles_client::{Evidence, Node, Trust, Verified, ask};
-use cycles_ledger::keys::{self, Key};
-use cycles_ledger::query::{GetAssets, GetGovernance, GetStatus};
-use cycles_ledger::{AssetState, Governance, Status, asset_address};
-use cycles_model::{Amount, Decimal, Units};
+use cycles_client::{Node, Trust, Verified, ask};
+use cycles_ledger::keys;
+use cycles_ledger::query::{GetAssets, GetStatus};
+use cycles_ledger::{AssetState, Status, asset_address};
+use cycles_model::{Amount, Date, Decimal, Units};
 use cycles_seal::Address;
-use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
 use crate::Error;
+use crate::signed::Signed;
+
+const OLD: Duration = Duration::from_secs(10 * 60);
+const TOO_OLD: Duration = Duration::from_secs(60 * 60);
 
 /// Where a wallet finds its network, and whose signatures it believes.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -23,13 +26,24 @@ pub struct Connection {
 }
 
 /// The network at one moment.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Network {
     /// Its rules, its epochs and the head of its history.
     pub status: Status,
     /// Its assets.
     pub assets: Vec<AssetState>,
+}
+
+/// How old a state is. A node can pass off any state that was ever signed as the latest.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Freshness {
+    /// Ten minutes at most.
+    Fresh,
+    /// An hour at most, so later events may be missing.
+    Old,
+    /// Nothing is sealed on it, since its enclave's key may have leaked.
+    TooOld,
 }
 
 /// An asset's name and scale.
@@ -64,6 +78,7 @@ impl Network {
             };
             assets.iter().all(has)
                 && signed.get(&keys::history()).is_ok_and(|head| head == status.history)
+                && signed.get(&keys::epochs()).is_ok_and(|epochs| epochs == status.epochs)
                 && signed.get(&keys::parameters()).is_ok_and(|rules| rules == status.parameters)
         });
         let signed =
@@ -81,6 +96,27 @@ impl Network {
             }
         }
         Ok(Self { status, assets })
+    }
+
+    /// How old it is by now.
+    pub fn freshness(&self, now: SystemTime) -> Freshness {
+        let now = now.duration_since(UNIX_EPOCH).unwrap_or_default();
+        match now.saturating_sub(Duration::from_secs(self.status.time)) {
+            age if age > TOO_OLD => Freshness::TooOld,
+            age if age > OLD => Freshness::Old,
+            _ => Freshness::Fresh,
+        }
+    }
+
+    /// Whether the chain admits enclaves that no hardware vouches for. Whoever runs one can read
+    /// every intent, so tell the user.
+    pub fn is_simulated(&self) -> bool {
+        !self.status.enclave_is_attested()
+    }
+
+    /// The day of its block, in UTC.
+    pub fn today(&self) -> Option<Date> {
+        Date::from_unix_days((self.status.time / 86_400) as i64)
     }
 
     /// The name of the unit of account.
@@ -157,49 +193,4 @@ impl Token {
 pub(crate) fn scaled(digits: u128, places: u8) -> Result<Decimal, Error> {
     let decimal = i128::try_from(digits).ok().and_then(|digits| Decimal::new(digits, places).ok());
     decimal.ok_or(Error::Overflow)
-}
-
-/// The roles and the standing votes, as the validators signed them if there is `trust`.
-pub(crate) fn governance(
-    node: &(impl Node + ?Sized),
-    trust: Option<&Trust>,
-    patience: Duration,
-) -> Result<Governance, Error> {
-    match trust {
-        Some(trust) => {
-            Signed::at(node, trust, node.status()?.height, patience)?.get(&keys::governance())
-        }
-        None => Ok(ask(node, &GetGovernance)?),
-    }
-}
-
-/// One state of the chain, from which values are read with their proofs.
-struct Signed<'a, N: ?Sized> {
-    node: &'a N,
-    trust: &'a Trust,
-    /// Holds the header and the history's head.
-    evidence: Evidence,
-}
-
-impl<'a, N: Node + ?Sized> Signed<'a, N> {
-    fn at(node: &'a N, trust: &'a Trust, height: u64, patience: Duration) -> Result<Self, Error> {
-        let key = keys::history();
-        let evidence =
-            Evidence::fetch_at(node, key.substore.name(), &key.bytes, height.max(1), patience)?;
-        Ok(Self { node, trust, evidence })
-    }
-
-    fn header(&self) -> Result<Verified<'_>, Error> {
-        let key = keys::history();
-        Ok(self.evidence.verify(self.trust, key.substore.name(), &key.bytes)?)
-    }
-
-    fn get<T: Serialize + DeserializeOwned>(&self, key: &Key<T>) -> Result<T, Error> {
-        let (mut evidence, store) = (self.evidence.clone(), key.substore.name());
-        if key.bytes != keys::history().bytes {
-            evidence.add(self.node, store, &key.bytes)?;
-        }
-        let verified = evidence.verify(self.trust, store, &key.bytes)?;
-        key.decode(verified.value).map_err(|_| Error::Unreadable)
-    }
 }

@@ -25,6 +25,10 @@ pub struct Summary {
     pub borrowed: Vec<NewLoan>,
     /// The loans that it made.
     pub lent: Vec<NewLoan>,
+    /// The payables that are a facility's interest, and that no earlier summary had.
+    pub interest_charged: Vec<Debt>,
+    /// The same among the receivables.
+    pub interest_earned: Vec<Debt>,
 }
 
 /// An invoice or an earlier loan, seen from one end.
@@ -115,8 +119,8 @@ impl Wallet {
                     debts.push((*head, item, notice.before, notice.value, Some(line)));
                 }
                 (Role::Holder, _) if notice.before != notice.after || notice.value != 0 => {
-                    let token = clearing.tokens.iter().find(|token| token.address() == head.other);
-                    let token = token.ok_or(Error::Unreadable)?;
+                    let priced = clearing.prices.iter().find(|it| it.0.address() == head.other);
+                    let (token, _) = priced.ok_or(Error::Unreadable)?;
                     let change = token.quantity(notice.after.abs_diff(notice.before))?;
                     let signed =
                         |size: Decimal| if notice.after < notice.before { -size } else { size };
@@ -162,6 +166,17 @@ impl Wallet {
                 line,
             });
         }
-        Ok(Summary { epoch, at: clearing.at, payables, receivables, movements, borrowed, lent })
+        let (interest_charged, interest_earned) = Default::default();
+        Ok(Summary {
+            epoch,
+            at: clearing.at,
+            payables,
+            receivables,
+            movements,
+            borrowed,
+            lent,
+            interest_charged,
+            interest_earned,
+        })
     }
 }

@@ -1,12 +1,14 @@
-//! A wallet's folder: locked against other processes, encrypted, and replaced a whole file at a time.
+//! A wallet's folder: encrypted, and replaced a whole file at a time.
 //!
 //! Every file is `cycles`, a byte for the format, and then its content. `keys` holds Argon2id's
 //! parameters and salt in clear, and under the key that they give, the phrase and the random key of
 //! the other files. Each ciphertext is XChaCha20-Poly1305, bound to its format and its file's name.
 
-use std::fs::{self, File, OpenOptions, TryLockError};
-use std::io::{self, ErrorKind, Write};
+use std::collections::HashMap;
+use std::fs::{self, File, OpenOptions};
+use std::io::{self, ErrorKind, Read, Write};
 use std::path::{Path, PathBuf};
+use std::time::Duration;
 
 use argon2::{Algorithm, Argon2, Params, Version};
 use chacha20poly1305::{AeadInOut, KeyInit, XChaCha20Poly1305};
@@ -17,11 +19,13 @@ use unicode_normalization::UnicodeNormalization;
 use zeroize::Zeroizing;
 
 use crate::Error;
+use crate::lock::{Holder, Lock};
 
 const MAGIC: &[u8] = b"cycles";
 const FORMAT: u8 = 1;
 const KEYS: &str = "keys";
-const LOCK: &str = "lock";
+/// A file's start, up to the end of its nonce, differs each time that it is written.
+const STAMP_BYTES: usize = MAGIC.len() + 1 + 24;
 
 type Key = Zeroizing<[u8; 32]>;
 
@@ -58,33 +62,40 @@ pub(crate) struct Vault {
     folder: PathBuf,
     key: Key,
     pub(crate) phrase: Phrase,
-    /// The system releases it however the process ends.
-    _lock: File,
+    pub(crate) holder: Holder,
+    /// How each file started when this process last read or wrote it.
+    stamps: HashMap<&'static str, Vec<u8>>,
 }
 
 impl Vault {
+    fn new(folder: &Path, key: Key, phrase: Phrase) -> Self {
+        let (holder, stamps) = Default::default();
+        Self { folder: folder.into(), key, phrase, holder, stamps }
+    }
+
     pub(crate) fn exists(folder: &Path) -> bool {
         folder.join(KEYS).symlink_metadata().is_ok()
     }
 
     /// Claims a folder. It is a wallet only once [`Vault::write_keys`] has run.
-    pub(crate) fn claim(folder: &Path, phrase: Phrase) -> Result<Self, Error> {
+    pub(crate) fn claim(folder: &Path, phrase: Phrase) -> Result<(Self, Lock), Error> {
         let mut builder = fs::DirBuilder::new();
         #[cfg(unix)]
         std::os::unix::fs::DirBuilderExt::mode(&mut builder, 0o700);
         builder.recursive(true).create(folder).map_err(at(folder))?;
-        let lock = lock(folder)?;
+        let mut vault = Self::new(folder, Key::new(rand::random()), phrase);
+        let lock = vault.lock(Duration::ZERO)?;
         if Self::exists(folder) {
             return Err(Error::Exists(folder.into()));
         }
-        Ok(Self { folder: folder.into(), key: Key::new(rand::random()), phrase, _lock: lock })
+        Ok((vault, lock))
     }
 
     pub(crate) fn open(folder: &Path, passphrase: &str) -> Result<Self, Error> {
         if !Self::exists(folder) {
             return Err(Error::Missing(folder.into()));
         }
-        let (lock, path) = (lock(folder)?, folder.join(KEYS));
+        let path = folder.join(KEYS);
         let damaged = || Error::Damaged(path.clone());
         let bytes = fs::read(&path).map_err(at(&path))?;
         let (stretching, sealed) =
@@ -93,8 +104,20 @@ impl Vault {
         let plain = decrypt(&outer, KEYS, sealed).ok_or(Error::Passphrase)?;
         let (key, words) = plain.split_first_chunk().ok_or_else(damaged)?;
         let phrase = str::from_utf8(words).ok().and_then(|words| words.parse().ok());
-        let (key, phrase) = (Key::new(*key), phrase.ok_or_else(damaged)?);
-        Ok(Self { folder: folder.into(), key, phrase, _lock: lock })
+        Ok(Self::new(folder, Key::new(*key), phrase.ok_or_else(damaged)?))
+    }
+
+    pub(crate) fn lock(&mut self, patience: Duration) -> Result<Lock, Error> {
+        self.holder.take(&self.folder, patience)
+    }
+
+    /// Whether a file is another than this process last read or wrote.
+    pub(crate) fn has_changed(&self, name: &str) -> Result<bool, Error> {
+        let (path, mut start) = (self.folder.join(name), Vec::new());
+        match File::open(&path).and_then(|it| it.take(STAMP_BYTES as u64).read_to_end(&mut start)) {
+            Err(error) if error.kind() != ErrorKind::NotFound => Err(at(&path)(error)),
+            _ => Ok(self.stamps.get(name) != Some(&start)),
+        }
     }
 
     pub(crate) fn write_keys(&self, passphrase: &str) -> Result<(), Error> {
@@ -104,29 +127,43 @@ impl Vault {
         self.replace(KEYS, &[&serialize(&stretching), &encrypt(&outer, KEYS, &plain)])
     }
 
-    pub(crate) fn read<T: DeserializeOwned>(&self, name: &str) -> Result<T, Error> {
+    pub(crate) fn read<T: DeserializeOwned>(&mut self, name: &'static str) -> Result<T, Error> {
+        let read = self.read_if_sound(name)?;
+        read.ok_or_else(|| {
+            // Or the next look would find nothing wrong.
+            self.stamps.remove(name);
+            Error::Damaged(self.folder.join(name))
+        })
+    }
+
+    /// `None` if the file is missing or damaged.
+    pub(crate) fn read_if_sound<T: DeserializeOwned>(
+        &mut self,
+        name: &'static str,
+    ) -> Result<Option<T>, Error> {
         let path = self.folder.join(name);
         let bytes = match fs::read(&path) {
             Err(error) if error.kind() == ErrorKind::NotFound => Vec::new(),
             bytes => bytes.map_err(at(&path))?,
         };
-        let plain = decrypt(&self.key, name, content(&path, &bytes)?);
-        plain.and_then(|plain| postcard::from_bytes(&plain).ok()).ok_or(Error::Damaged(path))
+        let plain = match content(&path, &bytes) {
+            Err(Error::Damaged(_)) => None,
+            content => decrypt(&self.key, name, content?),
+        };
+        self.stamps.insert(name, bytes.iter().take(STAMP_BYTES).copied().collect());
+        Ok(plain.and_then(|plain| postcard::from_bytes(&plain).ok()))
     }
 
-    /// `None` if the file is missing or damaged.
-    pub(crate) fn read_if_sound<T: DeserializeOwned>(
-        &self,
-        name: &str,
-    ) -> Result<Option<T>, Error> {
-        match self.read(name) {
-            Err(Error::Damaged(_)) => Ok(None),
-            read => read.map(Some),
-        }
-    }
-
-    pub(crate) fn write(&self, name: &str, value: &impl Serialize) -> Result<(), Error> {
-        self.replace(name, &[&encrypt(&self.key, name, &serialize(value))])
+    pub(crate) fn write(
+        &mut self,
+        name: &'static str,
+        value: &impl Serialize,
+    ) -> Result<(), Error> {
+        let sealed = encrypt(&self.key, name, &serialize(value));
+        self.replace(name, &[&sealed])?;
+        let start = MAGIC.iter().chain(&[FORMAT]).chain(&sealed).take(STAMP_BYTES);
+        self.stamps.insert(name, start.copied().collect());
+        Ok(())
     }
 
     /// When this returns, the new content outlives a power cut. Until then, the old one does.
@@ -145,26 +182,16 @@ impl Vault {
     }
 }
 
-fn at(path: &Path) -> impl FnOnce(io::Error) -> Error {
+pub(crate) fn at(path: &Path) -> impl FnOnce(io::Error) -> Error {
     |cause| Error::Io { path: path.into(), cause }
 }
 
-fn private() -> OpenOptions {
+pub(crate) fn private() -> OpenOptions {
     let mut options = OpenOptions::new();
     options.write(true).create(true);
     #[cfg(unix)]
     std::os::unix::fs::OpenOptionsExt::mode(&mut options, 0o600);
     options
-}
-
-fn lock(folder: &Path) -> Result<File, Error> {
-    let path = folder.join(LOCK);
-    let file = private().open(&path).map_err(at(&path))?;
-    match file.try_lock() {
-        Ok(()) => Ok(file),
-        Err(TryLockError::WouldBlock) => Err(Error::Busy(folder.into())),
-        Err(TryLockError::Error(cause)) => Err(at(&path)(cause)),
-    }
 }
 
 fn content<'a>(path: &Path, bytes: &'a [u8]) -> Result<&'a [u8], Error> {

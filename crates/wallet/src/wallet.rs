@@ -1,51 +1,55 @@
-//! The wallet itself: its keys, what it stores, and its sync.
+//! The wallet itself: its keys, and what its user has told it.
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 use std::fmt;
 use std::path::Path;
-use std::time::Duration;
+use std::sync::Arc;
+use std::time::{Duration, SystemTime};
 
 use cycles_client::{Node, Trust, ask};
 use cycles_ledger::query::GetAccount;
-use cycles_ledger::{Account, AccountId, AccountKey, Governance, asset_address};
-use cycles_seal::{Address, Phrase, Reference, ViewingKey};
+use cycles_ledger::{Account, AccountId, AccountKey};
+use cycles_seal::{Address, Phrase, Reference};
 use serde::{Deserialize, Serialize};
 use zeroize::Zeroizing;
 
+use crate::history::Bookmark;
 use crate::keys::Keys;
 use crate::send::Journal;
+use crate::standing::Wish;
+use crate::storage::{JOURNAL, NUMBERS, SETTINGS, Storage};
 use crate::vault::Vault;
-use crate::{Books, Connection, Contact, Contacts, Error, History, Network, history};
+use crate::{Books, Connection, Contact, Contacts, Error, Network};
 
 pub(crate) const PATIENCE: Duration = Duration::from_secs(60);
 const LIFETIME_EPOCHS: u32 = 90;
 
-// The chain can give the last two again.
-const SETTINGS: &str = "settings";
-const JOURNAL: &str = "journal";
-const BOOKS: &str = "books";
-const NETWORK: &str = "network";
-
 /// What the user told the wallet, and the chain does not know.
 #[derive(Clone, Default, Serialize, Deserialize)]
-struct Settings {
+pub(crate) struct Settings {
     /// A node's address, the chain's id and the validators' hash.
-    connection: Option<(String, String, [u8; 32])>,
+    pub(crate) connection: Option<(String, String, [u8; 32])>,
     contacts: Contacts,
-    /// The invoices' numbers that are too long for a record.
-    numbers: HashMap<Reference, String>,
+    /// The standing choices, by rank.
+    pub(crate) wishes: Vec<Wish>,
+    memos: BTreeMap<String, Vec<u8>>,
 }
 
 /// A firm's keys and books.
 pub struct Wallet {
-    pub(crate) keys: Keys,
-    pub(crate) journal: Journal,
-    pub(crate) books: Books,
+    pub(crate) keys: Arc<Keys>,
+    pub(crate) settings: Arc<Settings>,
+    /// The invoices' numbers that are too long for a record.
+    pub(crate) numbers: Arc<HashMap<Reference, String>>,
+    pub(crate) journal: Arc<Journal>,
+    pub(crate) books: Arc<Books>,
+    pub(crate) bookmark: Bookmark,
     pub(crate) network: Option<Network>,
+    pub(crate) revision: u64,
     pub(crate) patience: Duration,
     pub(crate) lifetime_epochs: u32,
-    settings: Settings,
-    vault: Option<Vault>,
+    pub(crate) clock: fn() -> SystemTime,
+    pub(crate) storage: Storage,
 }
 
 impl Wallet {
@@ -67,14 +71,18 @@ impl Wallet {
 
     fn with_keys(keys: Keys) -> Self {
         Self {
-            books: Books::new(keys.spending.address()),
-            keys,
-            journal: Journal::default(),
+            books: Arc::new(Books::new(keys.spending.address())),
+            keys: Arc::new(keys),
+            settings: Arc::default(),
+            numbers: Arc::default(),
+            journal: Arc::default(),
+            bookmark: Bookmark::default(),
             network: None,
+            revision: 0,
             patience: PATIENCE,
             lifetime_epochs: LIFETIME_EPOCHS,
-            settings: Settings::default(),
-            vault: None,
+            clock: SystemTime::now,
+            storage: Storage::Memory,
         }
     }
 
@@ -83,57 +91,86 @@ impl Wallet {
         Vault::exists(folder)
     }
 
-    /// Makes a wallet in a folder, from a new phrase or to restore an old one. The folder is
-    /// locked until the wallet is dropped.
+    /// Makes a wallet in a folder, from a new phrase or to restore an old one.
     pub fn create(folder: &Path, phrase: Phrase, passphrase: &str) -> Result<Self, Error> {
         let wallet = Self::new(&phrase);
-        let vault = Vault::claim(folder, phrase)?;
-        vault.write(SETTINGS, &wallet.settings)?;
-        vault.write(JOURNAL, &wallet.journal)?;
+        let (mut vault, _lock) = Vault::claim(folder, phrase)?;
+        vault.write(SETTINGS, &*wallet.settings)?;
+        vault.write(NUMBERS, &*wallet.numbers)?;
+        vault.write(JOURNAL, &*wallet.journal)?;
         vault.write_keys(passphrase)?;
-        Ok(Self { vault: Some(vault), ..wallet })
+        Ok(Self { storage: Storage::folder(vault), ..wallet })
     }
 
-    /// Opens and locks the wallet in a folder. Damaged books are rebuilt by the next sync.
+    /// Opens the wallet in a folder, which other processes may have open too. Damaged books are
+    /// rebuilt by the next sync.
     pub fn open(folder: &Path, passphrase: &str) -> Result<Self, Error> {
         let vault = Vault::open(folder, passphrase)?;
         let mut wallet = Self::new(&vault.phrase);
-        wallet.settings = vault.read(SETTINGS)?;
-        wallet.journal = vault.read(JOURNAL)?;
-        if let Some(books) = vault.read_if_sound(BOOKS)? {
-            (wallet.books, wallet.network) = (books, vault.read_if_sound(NETWORK)?);
-        }
-        Ok(Self { vault: Some(vault), ..wallet })
+        wallet.storage = Storage::folder(vault);
+        wallet.reload()?;
+        Ok(wallet)
     }
 
     /// Encrypts the keys under a new passphrase.
-    pub fn set_passphrase(&self, passphrase: &str) -> Result<(), Error> {
-        let vault = self.vault.as_ref().ok_or(Error::Request("this wallet is not stored"))?;
+    pub fn set_passphrase(&mut self, passphrase: &str) -> Result<(), Error> {
+        let _lock = self.lock()?;
+        let vault = self.storage.vault().ok_or(Error::Request("this wallet is not stored"))?;
         vault.write_keys(passphrase)
+    }
+
+    /// The wallet as it is now, for other threads to read while this one goes on. It shares the
+    /// books, so it costs next to nothing. It cannot send or store.
+    pub fn snapshot(&self) -> Self {
+        Self {
+            keys: self.keys.clone(),
+            settings: self.settings.clone(),
+            numbers: self.numbers.clone(),
+            journal: self.journal.clone(),
+            books: self.books.clone(),
+            network: self.network.clone(),
+            storage: Storage::Snapshot,
+            ..*self
+        }
+    }
+
+    /// A number that rises whenever the books, contacts, standing choices or memos change.
+    pub const fn revision(&self) -> u64 {
+        self.revision
     }
 
     /// All that a folder would hold but the keys, unencrypted, for this version alone to read.
     pub fn state(&self) -> Zeroizing<Vec<u8>> {
-        crate::vault::serialize(&(&self.settings, &self.journal, &self.books, &self.network))
+        let told = (&*self.settings, &*self.numbers, &*self.journal);
+        crate::vault::serialize(&(told, &*self.books, self.bookmark, &self.network))
     }
 
     /// A wallet in memory that goes on from a [`state`](Self::state) of the same keys.
     pub fn with_state(self, state: &[u8]) -> Result<Self, Error> {
-        let (settings, journal, books, network): (_, _, Books, _) =
+        let ((settings, numbers, journal), books, bookmark, network): (_, Books, _, _) =
             postcard::from_bytes(state).or(Err(Error::State))?;
-        let is_ours = books.party() == self.address();
-        is_ours
-            .then_some(Self { settings, journal, books, network, vault: None, ..self })
-            .ok_or(Error::State)
+        if books.party() != self.address() {
+            return Err(Error::State);
+        }
+        Ok(Self {
+            settings: Arc::new(settings),
+            numbers: Arc::new(numbers),
+            journal: Arc::new(journal),
+            books: Arc::new(books),
+            bookmark,
+            network,
+            storage: Storage::Memory,
+            ..self
+        })
     }
 
     /// The recovery phrase of a wallet in a folder.
     pub fn phrase(&self) -> Option<&Phrase> {
-        self.vault.as_ref().map(|vault| &vault.phrase)
+        self.storage.vault().map(|vault| &vault.phrase)
     }
 
     /// What trading partners need to owe the firm. The chain never shows it.
-    pub const fn address(&self) -> Address {
+    pub fn address(&self) -> Address {
         self.keys.spending.address()
     }
 
@@ -147,12 +184,7 @@ impl Wallet {
         Ok(ask(node, &GetAccount(self.account()))?)
     }
 
-    /// Who has which role, and what is being voted on.
-    pub fn governance(&self, node: &(impl Node + ?Sized)) -> Result<Governance, Error> {
-        crate::network::governance(node, self.trust().as_ref(), self.patience)
-    }
-
-    /// How long to wait for a block. It is a minute at first.
+    /// How long to wait for a block, or for another process. It is a minute at first.
     pub const fn set_patience(&mut self, patience: Duration) {
         self.patience = patience;
     }
@@ -160,6 +192,11 @@ impl Wallet {
     /// For about how many epochs what is sealed from now on takes part. It is 90 at first.
     pub const fn set_lifetime(&mut self, epochs: u32) {
         self.lifetime_epochs = epochs;
+    }
+
+    /// What tells the time, by which a node's state is judged old. It is the system's at first.
+    pub const fn set_clock(&mut self, clock: fn() -> SystemTime) {
+        self.clock = clock;
     }
 
     /// The wallet's network. Without one, it believes whichever node it is given.
@@ -175,7 +212,7 @@ impl Wallet {
     /// Joins a network for good, once the node has shown a state that those validators signed.
     /// Later only the node's address can change.
     pub fn connect(&mut self, node: &(impl Node + ?Sized), to: Connection) -> Result<(), Error> {
-        let Connection { url, trust } = to;
+        let (Connection { url, trust }, _lock) = (to, self.lock()?);
         if let Some(ours) = self.trust().filter(|ours| *ours != trust) {
             return Err(Error::OtherNetwork { ours: ours.chain, theirs: trust.chain });
         }
@@ -191,7 +228,7 @@ impl Wallet {
     }
 
     /// The trading partners. The one at the wallet's own address is the firm itself.
-    pub const fn contacts(&self) -> &Contacts {
+    pub fn contacts(&self) -> &Contacts {
         &self.settings.contacts
     }
 
@@ -210,7 +247,7 @@ impl Wallet {
 
     /// An invoice's number: in full if this wallet sent it, else as its record has it.
     pub fn number(&self, reference: Reference) -> String {
-        self.settings.numbers.get(&reference).cloned().unwrap_or_else(|| reference.to_string())
+        self.numbers.get(&reference).cloned().unwrap_or_else(|| reference.to_string())
     }
 
     /// Stores those of these numbers that a record would shorten.
@@ -223,14 +260,16 @@ impl Wallet {
         if lost.is_empty() {
             return Ok(());
         }
-        self.edit(|settings| {
-            settings.numbers.extend(lost.into_iter().map(|(it, number)| (it, number.to_owned())));
-            Ok(())
-        })
+        let _lock = self.lock()?;
+        let mut numbers = HashMap::clone(&self.numbers);
+        numbers.extend(lost.into_iter().map(|(it, number)| (it, number.to_owned())));
+        self.store(NUMBERS, &numbers)?;
+        self.numbers = Arc::new(numbers);
+        Ok(())
     }
 
     /// The books as of the last sync.
-    pub const fn books(&self) -> &Books {
+    pub fn books(&self) -> &Books {
         &self.books
     }
 
@@ -239,66 +278,31 @@ impl Wallet {
         self.network.as_ref()
     }
 
-    /// Downloads the history that is new, checks it and brings the books up to date. It sends no
-    /// transaction, and after an error the books are as they were.
-    pub fn sync(&mut self, node: &(impl Node + ?Sized)) -> Result<&Network, Error> {
-        let network = Network::fetch(node, self.trust().as_ref(), self.patience)?;
-        if network.status.history != self.books.bookmark.read {
-            let key = Some(self.keys.spending.viewing());
-            let books = follow(node, self.books.clone(), key, &network)?;
-            self.store(BOOKS, &books)?;
-            self.books = books;
-        }
-        self.keep_network(network)
+    /// Something that a program stored with the wallet.
+    pub fn memo(&self, name: &str) -> Option<&[u8]> {
+        self.settings.memos.get(name).map(Vec::as_slice)
     }
 
-    /// The same, from a history that is downloaded already, and as far as that was checked.
-    pub fn scan(&mut self, history: &History) -> Result<&Network, Error> {
-        history.check_leads_on(self.books.bookmark.read)?;
-        history.replay(&mut self.books, Some(self.keys.spending.viewing()));
-        self.store(BOOKS, &self.books)?;
-        self.keep_network(history.network.clone())
+    /// Stores a few bytes, encrypted like all else. The phrase does not restore them.
+    pub fn set_memo(&mut self, name: &str, bytes: &[u8]) -> Result<(), Error> {
+        self.edit(|settings| {
+            settings.memos.insert(name.to_owned(), bytes.to_vec());
+            Ok(())
+        })
     }
 
-    /// An asset's own intents and the loans owed to it, which are public. It reads all history.
-    pub fn asset_books(&self, node: &(impl Node + ?Sized), denom: &str) -> Result<Books, Error> {
-        let network = Network::fetch(node, self.trust().as_ref(), self.patience)?;
-        follow(node, Books::new(asset_address(denom)), None, &network)
-    }
-
-    fn keep_network(&mut self, network: Network) -> Result<&Network, Error> {
-        self.store(NETWORK, &network)?;
-        Ok(self.network.insert(network))
-    }
-
-    pub(crate) fn store_journal(&self) -> Result<(), Error> {
-        self.store(JOURNAL, &self.journal)
-    }
-
-    fn edit(&mut self, edit: impl FnOnce(&mut Settings) -> Result<(), Error>) -> Result<(), Error> {
-        let mut settings = self.settings.clone();
+    /// Changes the settings, on disk first.
+    pub(crate) fn edit(
+        &mut self,
+        edit: impl FnOnce(&mut Settings) -> Result<(), Error>,
+    ) -> Result<(), Error> {
+        let _lock = self.lock()?;
+        let mut settings = Settings::clone(&self.settings);
         edit(&mut settings)?;
         self.store(SETTINGS, &settings)?;
-        self.settings = settings;
+        (self.settings, self.revision) = (Arc::new(settings), self.revision + 1);
         Ok(())
     }
-
-    fn store(&self, name: &str, value: &impl Serialize) -> Result<(), Error> {
-        self.vault.as_ref().map_or(Ok(()), |vault| vault.write(name, value))
-    }
-}
-
-fn follow(
-    node: &(impl Node + ?Sized),
-    mut books: Books,
-    key: Option<&ViewingKey>,
-    network: &Network,
-) -> Result<Books, Error> {
-    books.bookmark =
-        history::read(node, books.bookmark, network.status.history, |at, _, event| {
-            event.iter().for_each(|event| books.apply(key, at, event));
-        })?;
-    Ok(books)
 }
 
 impl fmt::Debug for Wallet {

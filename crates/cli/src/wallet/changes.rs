@@ -11,9 +11,6 @@ use super::session::{Common, Lifetime, Session};
 use super::words::Report;
 use crate::layout::counted;
 
-/// What ends within this many clearings is worth resealing.
-pub(super) const SOON: u32 = 3;
-
 /// Take back an invoice or an offer, or release a loan that is owed to you
 #[derive(clap::Args)]
 #[command(after_help = "\
@@ -53,16 +50,17 @@ pub(super) struct Reduce {
     lifetime: Lifetime,
 }
 
-/// Renew what is dormant or about to expire, so that it takes part in clearings again
+/// Renew what is dormant, stranded or about to expire, so that it takes part in clearings again
 #[derive(clap::Args)]
 #[command(after_help = "\
-An item goes dormant when it expires, or when the enclave has changed. Nothing of it is lost.
+An item goes dormant when it expires, and is stranded if the network loses the key that it is sealed
+to. Nothing of it is lost.
 
 Examples:
   cycles wallet reseal
   cycles wallet reseal 12 --clearings 200")]
 pub(super) struct Reseal {
-    /// The items' numbers [default: all that are dormant, or end within three clearings]
+    /// The items' numbers [default: all that are dormant or stranded, or end within three clearings]
     #[arg(value_name = "ITEM")]
     items: Vec<u32>,
     #[command(flatten)]
@@ -219,7 +217,10 @@ impl Cancel {
         }
         let asked = distinct(numbers);
         let mut ids = asked.clone();
-        ids.retain(|&id| !target.item(id).is_ok_and(|item| item.state == State::Cancelled));
+        // A standing choice may have gone on in another item.
+        let is_over =
+            |it: &Item| it.state == State::Cancelled && session.wallet.choice_of(it).is_none();
+        ids.retain(|&id| !target.item(id).is_ok_and(is_over));
         self.forgive.check(&target, &ids)?;
         target.change(
             &mut session,
@@ -261,21 +262,15 @@ impl Reseal {
         let mut session = common.sealing(&self.lifetime)?;
         let (target, mut ids) = (self.issuer.target(&session)?, distinct(self.items));
         if ids.is_empty() {
-            ids = lapsing(&session, &target.books).iter().map(|item| item.id).collect();
+            ids = match target.denom {
+                Some(_) => target.books.lapsing(session.wallet.horizon()).map(|it| it.id).collect(),
+                None => session.wallet.lapsing().iter().map(|item| item.id).collect(),
+            };
         }
         let amount = |item: &Item| Some(item.amount());
         target.change(&mut session, &ids, amount, |wallet, node| {
             wallet.reseal(node, &ids).map(drop)
         })?;
-        Ok(report("Renewed", &ids, "Nothing is dormant or about to expire."))
+        Ok(report("Renewed", &ids, "Nothing is dormant, stranded or about to expire."))
     }
-}
-
-/// What is dormant, or ends soon and could last longer. A payment's leftover is not worth renewing.
-pub(super) fn lapsing<'a>(session: &Session, books: &'a Books) -> Vec<&'a Item> {
-    let status = &session.network.status;
-    let furthest = status.sealing(u32::MAX).map_or(0, |sealing| sealing.expiry);
-    let last = status.epochs.open.saturating_add(SOON - 1).min(furthest.saturating_sub(1));
-    let leftovers = books.leftovers();
-    books.lapsing(last).filter(|item| !leftovers.iter().any(|it| it.id == item.id)).collect()
 }

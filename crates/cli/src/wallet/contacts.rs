@@ -13,6 +13,7 @@ use super::words::Report;
 use crate::layout::{columns, counted};
 
 const ADDRESS: &str = "cycles_address";
+const FORMER: &str = "former_addresses";
 
 /// Keep the names and addresses of the firms that you trade with
 #[derive(clap::Args)]
@@ -50,7 +51,7 @@ enum Command {
     List,
     /// Print them all as CSV
     Export,
-    /// Add those in a table with the columns name and cycles_address, and perhaps vat_id and aliases
+    /// Add those in a table with the columns name and cycles_address, and perhaps vat_id, aliases and former_addresses
     Import {
         /// The table
         #[arg(value_hint = clap::ValueHint::FilePath)]
@@ -139,6 +140,8 @@ fn merged(wallet: &Wallet, new: Contact, moved: bool) -> anyhow::Result<Contact>
     }
     let mut merged = known.clone();
     (merged.address, merged.vat_id) = (new.address, new.vat_id.or(merged.vat_id));
+    let is_new = |it: &Address| *it != new.address && !known.former.contains(it);
+    merged.former.extend(new.former.iter().copied().filter(is_new));
     for alias in [new.name].into_iter().chain(new.aliases) {
         if contacts.named(&alias) != Some(known) && !merged.aliases.contains(&alias) {
             merged.aliases.push(alias);
@@ -149,7 +152,14 @@ fn merged(wallet: &Wallet, new: Contact, moved: bool) -> anyhow::Result<Contact>
 
 fn as_json(contact: &Contact) -> Value {
     let Contact { name, address, vat_id, aliases, .. } = contact;
-    json!({"name": name, "address": address.to_string(), "vat_id": vat_id, "aliases": aliases})
+    json!({
+        "name": name, "address": address.to_string(), "vat_id": vat_id, "aliases": aliases,
+        FORMER: former(contact),
+    })
+}
+
+fn former(contact: &Contact) -> Vec<String> {
+    contact.former.iter().map(ToString::to_string).collect()
 }
 
 fn all_as_json(wallet: &Wallet) -> Value {
@@ -167,12 +177,16 @@ fn table(wallet: &Wallet) -> String {
 
 fn csv(wallet: &Wallet) -> anyhow::Result<String> {
     let mut out = Writer::new(Vec::new());
-    out.row(&["name", ADDRESS, "vat_id", "aliases"])?;
-    for Contact { name, address, vat_id, aliases, .. } in wallet.contacts().iter() {
+    out.row(&["name", ADDRESS, "vat_id", "aliases", FORMER])?;
+    for contact @ Contact { name, address, vat_id, aliases, .. } in wallet.contacts().iter() {
         out.text(name).text(&address.to_string()).text(vat_id.as_deref().unwrap_or_default());
-        out.text(&aliases.join("; ")).end_row()?;
+        out.text(&aliases.join("; ")).text(&former(contact).join("; ")).end_row()?;
     }
     Ok(String::from_utf8(out.finish()?)?)
+}
+
+fn parts(cell: &str) -> impl Iterator<Item = &str> {
+    cell.split(';').map(str::trim).filter(|part| !part.is_empty())
 }
 
 fn read(path: &Path) -> anyhow::Result<Vec<Contact>> {
@@ -185,21 +199,23 @@ fn read(path: &Path) -> anyhow::Result<Vec<Contact>> {
             path.display()
         )
     })?;
-    let places = ["name", "cyclesaddress", "vatid", "aliases"].map(|it| grid.header().find(it));
+    let places = ["name", "cyclesaddress", "vatid", "aliases", "formeraddresses"]
+        .map(|it| grid.header().find(it));
     let (mut rows, mut contacts) = (grid.rows(), Vec::<Contact>::new());
     let mut seen = cycles_wallet::Contacts::default();
     while let Some(row) = rows.next_row()? {
-        let [name, address, vat_id, aliases] = places.map(|place| row.name(place).into_owned());
+        let [name, address, vat_id, aliases, former] =
+            places.map(|place| row.name(place).into_owned());
         // A club's list may have members that are not on the network.
         if address.is_empty() || grid.repeats_header(row) {
             continue;
         }
         let refuse = |cause: String| grid.error(row.line(), cause, "Correct the row");
-        let address = address.parse::<Address>().map_err(|error| refuse(error.to_string()))?;
-        let mut contact = Contact::new(&name, address);
+        let parse = |text: &str| text.parse::<Address>().map_err(|error| refuse(error.to_string()));
+        let mut contact = Contact::new(&name, parse(&address)?);
         contact.vat_id = Some(vat_id).filter(|id| !id.is_empty());
-        let aliases = aliases.split(';').map(str::trim).filter(|alias| !alias.is_empty());
-        contact.aliases = aliases.map(String::from).collect();
+        contact.aliases = parts(&aliases).map(String::from).collect();
+        contact.former = parts(&former).map(parse).collect::<Result<_, _>>()?;
         if seen.named(&name).is_some() {
             bail!(refuse(format!("{} is listed twice", quoted(&name))));
         }

@@ -99,6 +99,7 @@ impl List {
 /// For programs, and for people.
 const fn state(item: &Item) -> (&'static str, &'static str) {
     match item.state {
+        State::Open | State::Dormant if item.is_stranded() => ("stranded", "sealed to a lost key"),
         State::Open => ("open", ""),
         State::Frozen => ("clearing", "being cleared"),
         State::Dormant => ("dormant", "dormant"),
@@ -175,8 +176,10 @@ fn offer(session: &Session, item: &Item) -> anyhow::Result<([String; 4], Value)>
         "item": item.id, "kind": kind, "with": with, "limit": text(limit), "price": text(price),
         "rate_percent": text(rate.map(|rate| rate.percent())), "due": text(due),
         "rank": head.preference(), "state": state(item).0, "last_clearing": head.expiry,
+        "standing": session.wallet.choice_of(item),
     });
     let words = describe(session, terms)? + if item.is_payment() { ", for a payment" } else { "" };
+    let words = words + &clause(session.wallet.choice_of(item), |id| format!(", standing as {id}"));
     // The sealed set keeps such a record until it expires, unlike a line or a tender that is spent.
     let is_spent = item.is_held() && matches!(terms, Terms::Draw { limit: Some(Amount::ZERO), .. });
     let state = if is_spent { "used up" } else { state(item).1 };

@@ -14,10 +14,12 @@ mod receipts;
 mod roles;
 mod session;
 mod setup;
+mod standing;
 mod status;
 mod words;
 
 use session::Common;
+pub(crate) use session::{folder, given_passphrase};
 
 /// Clear your debts in private, on a network of firms that need not trust each other
 #[derive(clap::Args)]
@@ -56,6 +58,7 @@ enum Command {
     Exchange(offers::Exchange),
     Lend(offers::Lend),
     Draw(offers::Draw),
+    Standing(standing::Args),
     Deposit(money::Deposit),
     Withdraw(money::Withdraw),
     Transfer(money::Transfer),
@@ -98,6 +101,7 @@ pub(crate) fn run(Args { command, common }: Args) -> anyhow::Result<()> {
         Command::Exchange(it) => it.run(&common),
         Command::Lend(it) => it.run(&common),
         Command::Draw(it) => it.run(&common),
+        Command::Standing(it) => it.run(&common),
         Command::Deposit(it) => it.run(&common),
         Command::Withdraw(it) => it.run(&common),
         Command::Transfer(it) => it.run(&common),

@@ -3,7 +3,7 @@
 use anyhow::bail;
 use cycles_model::{Amount, Date, Decimal, Rate, Units};
 use cycles_seal::{Address, Draft, Kind, Terms};
-use cycles_wallet::{Books, State, Token};
+use cycles_wallet::{Books, Limit, State, Token};
 
 use super::session::{Common, Lifetime, Session};
 use super::words::{Id, Report, clause};
@@ -17,6 +17,7 @@ Money is used only for what cannot be set off. The limit is for all clearings to
 
 Examples:
   cycles wallet tender EURC --limit 5000
+  cycles wallet tender EURC --limit 500 --standing cash --refill
   cycles wallet tender ATOM --limit 200 --min-price 4.50")]
 pub(super) struct Tender {
     /// The asset
@@ -36,6 +37,7 @@ pub(super) struct Tender {
 #[command(after_help = "\
 Examples:
   cycles wallet accept EURC
+  cycles wallet accept EURC --standing euros
   cycles wallet accept ATOM --limit 1000 --max-price 5.50")]
 pub(super) struct Accept {
     /// The asset
@@ -83,7 +85,7 @@ pub(super) struct Lend {
     #[arg(long, value_name = "DATE")]
     due: Option<Date>,
     /// As this asset's issuer, lend new units of it. The line and its loans are public
-    #[arg(long, value_name = "ASSET", conflicts_with = "rank")]
+    #[arg(long, value_name = "ASSET", conflicts_with_all = ["rank", "standing"])]
     issue: Option<String>,
     #[command(flatten)]
     offer: Offer,
@@ -121,6 +123,12 @@ struct Offer {
     /// Its place in your order of preference, from 1 [default: after all your others]
     #[arg(long, value_name = "N")]
     rank: Option<u16>,
+    /// Keep it in force under this name. The same name again changes its limit, price or rate
+    #[arg(long, value_name = "NAME", value_parser = super::words::id, conflicts_with_all = ["rank", "id", "clearings"])]
+    standing: Option<String>,
+    /// Give the limit anew after each clearing, or for credit as it is repaid [default: it is a total]
+    #[arg(long, requires = "standing")]
+    refill: bool,
     #[command(flatten)]
     id: Id,
     #[command(flatten)]
@@ -220,6 +228,10 @@ impl Offer {
     }
 
     fn send(&self, session: &mut Session, terms: Terms) -> anyhow::Result<Report> {
+        if let Some(id) = &self.standing {
+            let limit = if self.refill { Limit::Refill } else { Limit::Total };
+            return super::standing::choose(session, id, terms, limit);
+        }
         let (id, words) = (self.id(session.wallet.books(), terms)?, describe(session, terms)?);
         let sent = session.send(|wallet, node| wallet.offer(node, &id, terms, self.rank))?;
         session.refresh();

@@ -2,7 +2,7 @@
 
 use std::io::IsTerminal;
 use std::path::{Path, PathBuf};
-use std::time::{Duration, UNIX_EPOCH};
+use std::time::Duration;
 
 use anyhow::{Context, anyhow, bail};
 use clap::ValueHint;
@@ -11,23 +11,24 @@ use cycles_ledger::Code;
 use cycles_model::{Amount, Decimal};
 use cycles_seal::Address;
 use cycles_tables::quoted;
-use cycles_wallet::{Error, Network, Wallet};
+use cycles_wallet::{Error, Freshness as Age, Network, Wallet};
 use zeroize::Zeroizing;
 
 use crate::terminal;
 
 const WALLET: &str = "The wallet";
-/// A node can pass off any old signed state as the latest, with an enclave's key that has leaked.
-const OLD: Duration = Duration::from_secs(10 * 60);
-const TOO_OLD: Duration = Duration::from_secs(60 * 60);
-
-fn age(network: &Network) -> Duration {
-    let now = UNIX_EPOCH.elapsed().unwrap_or_default();
-    now.saturating_sub(Duration::from_secs(network.status.time))
-}
 
 fn lag(network: &Network) -> String {
     format!("the node's latest block is from {}", super::words::time(network.status.time))
+}
+
+fn warn_if_simulated(network: &Network) {
+    if network.is_simulated() {
+        terminal::warn(
+            "this network allows simulated attestation, so its enclave is unprotected: whoever runs \
+             it can read your invoices and balances. They cannot forge or overpay anything.",
+        );
+    }
 }
 
 /// The flags that every command of the wallet takes.
@@ -42,7 +43,7 @@ pub(super) struct Common {
     /// Another node of the same network, for this command
     #[arg(long, global = true, value_name = "URL", help_heading = WALLET)]
     pub(super) node: Option<String>,
-    /// How long to wait for a block
+    /// How long to wait for a block, or for another program that is sending from the wallet
     #[arg(long, global = true, value_name = "SECONDS", default_value_t = 60, help_heading = WALLET)]
     pub(super) wait: u32,
     /// Print one JSON object
@@ -73,21 +74,29 @@ pub(super) struct Session {
     pub(super) network: Network,
 }
 
+/// The wallet's folder: the one given, or else the environment's or the usual one.
+pub(crate) fn folder(given: Option<PathBuf>) -> anyhow::Result<PathBuf> {
+    let named = std::env::var_os("CYCLES_WALLET").filter(|it| !it.is_empty()).map(PathBuf::from);
+    let usual = || Some(std::env::home_dir()?.join(".cycles").join("wallet"));
+    let folder = given.or(named).or_else(usual);
+    folder.context("there is no home folder.\nName the wallet's folder with --wallet.")
+}
+
+/// The passphrase, if a file or the environment gives it.
+pub(crate) fn given_passphrase(file: Option<&Path>) -> anyhow::Result<Option<Zeroizing<String>>> {
+    match file {
+        Some(path) => first_line(path).map(Some),
+        None => Ok(std::env::var("CYCLES_PASSPHRASE").ok().map(Zeroizing::new)),
+    }
+}
+
 impl Common {
     pub(super) fn folder(&self) -> anyhow::Result<PathBuf> {
-        let named =
-            std::env::var_os("CYCLES_WALLET").filter(|it| !it.is_empty()).map(PathBuf::from);
-        let usual = || Some(std::env::home_dir()?.join(".cycles").join("wallet"));
-        let folder = self.wallet.clone().or(named).or_else(usual);
-        folder.context("there is no home folder.\nName the wallet's folder with --wallet.")
+        folder(self.wallet.clone())
     }
 
-    /// The passphrase, if a file or the environment gives it.
     pub(super) fn given_passphrase(&self) -> anyhow::Result<Option<Zeroizing<String>>> {
-        match &self.passphrase_file {
-            Some(path) => first_line(path).map(Some),
-            None => Ok(std::env::var("CYCLES_PASSPHRASE").ok().map(Zeroizing::new)),
-        }
+        given_passphrase(self.passphrase_file.as_deref())
     }
 
     pub(super) fn open(&self) -> anyhow::Result<Wallet> {
@@ -111,24 +120,27 @@ impl Common {
         if let Some(transaction) = wallet.unconfirmed() {
             let earlier = format!("an earlier command left transaction {transaction} unconfirmed");
             match terminal::working("Finishing", || wallet.resume(&node)).0 {
+                // The program that was sending it has finished it.
+                Ok(None) => {}
                 Ok(_) => terminal::warn(format_args!("{earlier}. It has taken effect.")),
-                Err(error) if error.code().is_some() || matches!(error, Error::Unknown(_)) => {
+                Err(error) if wallet.unconfirmed().is_none() => {
                     terminal::warn(format_args!("{earlier}, and {error}."));
                 }
                 Err(error) => bail!(error),
             }
         }
         let network = terminal::working("Syncing", || wallet.sync(&node).cloned()).0?;
-        if age(&network) > OLD {
+        if wallet.freshness() != Age::Fresh {
             terminal::warn(format_args!("{}, so later events may be missing.", lag(&network)));
         }
+        warn_if_simulated(&network);
         Ok(Session { wallet, node, network })
     }
 
     /// The same, for a command that puts something into the enclave's hands.
     pub(super) fn sealing(&self, lifetime: &Lifetime) -> anyhow::Result<Session> {
         let mut session = self.online()?;
-        if age(&session.network) > TOO_OLD {
+        if session.wallet.freshness() == Age::TooOld {
             bail!(
                 "{}.\nNothing is sealed on so old a state. Check the clock, or use another --node.",
                 lag(&session.network)
@@ -137,7 +149,6 @@ impl Common {
         if let Some(epochs) = lifetime.clearings {
             session.wallet.set_lifetime(epochs);
         }
-        session.warn_if_unprotected();
         Ok(session)
     }
 
@@ -156,6 +167,7 @@ impl Common {
         let network = network.context("this wallet has no books yet.\nRun: cycles wallet sync")?;
         let time = super::words::time(network.status.time);
         terminal::warn(format_args!("these are the books as of {time}."));
+        warn_if_simulated(&network);
         Ok(Session { wallet, node, network })
     }
 
@@ -166,15 +178,6 @@ impl Common {
 }
 
 impl Session {
-    pub(super) fn warn_if_unprotected(&self) {
-        if !self.network.status.enclave_is_attested() {
-            terminal::warn(
-                "this network's enclave is unprotected: whoever runs it can read your invoices \
-                 and balances. They cannot forge or overpay anything.",
-            );
-        }
-    }
-
     /// Sends something, with a sign of life meanwhile.
     pub(super) fn send<T>(
         &mut self,
@@ -290,6 +293,7 @@ pub(super) fn advise(error: anyhow::Error) -> anyhow::Error {
         }
         Some(Error::NotConnected) => "Run: cycles wallet connect URL --genesis FILE",
         Some(Error::NoItem(_)) => "`cycles wallet list` shows the items' numbers.",
+        Some(Error::NoChoice(_) | Error::Standing(_)) => "`cycles wallet standing` shows them.",
         Some(Error::Unknown(_) | Error::IdReused(_)) => "An id is given with --id.",
         _ => return error,
     };

@@ -189,7 +189,6 @@ impl Connect {
             );
         }
         let session = common.online_with(wallet)?;
-        session.warn_if_unprotected();
         let unit = session.network.unit();
         let text = format!(
             "Connected to {chain}, which clears in {unit}.\nIts validators' fingerprint: {validators}"
@@ -217,7 +216,7 @@ impl ShowPhrase {
 
 impl NewPassphrase {
     pub(super) fn run(self, common: &Common) -> anyhow::Result<Report> {
-        let wallet = common.open()?;
+        let mut wallet = common.open()?;
         wallet.set_passphrase(&new_passphrase(
             self.new_file.as_deref().map(first_line).transpose()?,
         )?)?;

@@ -4,11 +4,11 @@ use anyhow::Context;
 use cycles_model::Decimal;
 use cycles_round::grouped;
 use cycles_seal::Kind;
-use cycles_wallet::{Clearing, Debt, Item, NewLoan, Summary};
+use cycles_wallet::{Clearing, Debt, Item, NewLoan, Scope, Summary};
 use serde_json::{Value, json};
 
-use super::changes::lapsing;
 use super::session::{Common, Freshness, Session};
+use super::standing::renew;
 use super::words::{Report, clause, text, time};
 use crate::layout::{columns, counted, money};
 use crate::terminal;
@@ -17,11 +17,17 @@ use crate::terminal;
 #[derive(clap::Args)]
 #[command(after_help = "\
 The wallet downloads everything and looks for your part at home, so the node cannot tell which it is.
-Other commands sync too. Each first finishes whatever an interrupted one had begun to send.
+It renews your standing choices. Other commands sync too. Each first finishes whatever an interrupted
+one had begun to send.
 
-Example:
-  cycles wallet sync")]
-pub(super) struct Sync {}
+Examples:
+  cycles wallet sync
+  cycles wallet sync --renew")]
+pub(super) struct Sync {
+    /// Also reseal invoices, balances and loans that are dormant, stranded or about to expire
+    #[arg(long)]
+    renew: bool,
+}
 
 /// Show your balances, what you owe, and when the next clearing closes
 #[derive(clap::Args)]
@@ -43,12 +49,16 @@ impl Sync {
     pub(super) fn run(self, common: &Common) -> anyhow::Result<Report> {
         let wallet = common.open()?;
         let known = wallet.books().clearings().len();
-        let session = common.online_with(wallet)?;
+        let mut session = common.online_with(wallet)?;
+        let renewed = renew(&mut session, if self.renew { Scope::All } else { Scope::Choices });
+        let renewed = renewed.context("the books are up to date, but a renewal failed")?;
         remind(&session);
         let mut report = clearings(&session, &session.wallet.books().clearings()[known..])?;
         let height = session.network.status.height;
-        report.text += &format!("The books are up to date, at block {}.", grouped(height));
         report.json["height"] = height.into();
+        report.text += &renewed.text;
+        report.text += &format!("The books are up to date, at block {}.", grouped(height));
+        report.json["renewed"] = renewed.json;
         Ok(report)
     }
 }
@@ -66,7 +76,16 @@ impl Clearings {
 
 pub(super) fn remind(session: &Session) {
     let books = session.wallet.books();
-    let count = lapsing(session, books).len();
+    let stranded = books.held().filter(|item| item.is_stranded()).count();
+    if stranded > 0 {
+        terminal::warn(format_args!(
+            "the network has lost the key to {}. Nothing of them is lost, but they take part in no \
+             clearing until they are sealed to the new enclave, a loan by its lender. Run: cycles \
+             wallet reseal",
+            counted(stranded, "item")
+        ));
+    }
+    let count = session.wallet.lapsing().iter().filter(|item| !item.is_stranded()).count();
     if count > 0 {
         let items = counted(count, "item");
         terminal::warn(format_args!(
@@ -149,7 +168,6 @@ fn summarise(session: &Session, summary: &Summary) -> anyhow::Result<Report> {
 impl Status {
     pub(super) fn run(self, common: &Common) -> anyhow::Result<Report> {
         let session = common.reading(&self.freshness)?;
-        session.warn_if_unprotected();
         remind(&session);
         let (wallet, status) = (&session.wallet, &session.network.status);
         let debts = || wallet.books().held().filter(|item| item.is_debt());
@@ -165,6 +183,9 @@ impl Status {
             status.chain.id,
             grouped(status.height)
         );
+        if status.epochs.enclave.is_none() {
+            text += "The network has no enclave at present. You can still cancel and withdraw.\n";
+        }
         text += &clause(frozen, |epoch| format!("Clearing {epoch} is under way.\n"));
         text += &format!(
             "Clearing {open} takes invoices until about {}.\n",
@@ -182,7 +203,8 @@ impl Status {
             "address": wallet.address().to_string(), "account": wallet.account(), "chain": status.chain.id,
             "height": status.height, "time": status.time, "unit": session.network.unit(),
             "open_clearing": open, "closes_at": status.freezes_at(), "clearing_under_way": frozen,
-            "enclave_attested": status.enclave_is_attested(), "owed": owes.to_string(),
+            "enclave_attested": status.enclave_is_attested(), "has_enclave": status.epochs.enclave.is_some(),
+            "stranded": wallet.books().held().filter(|item| item.is_stranded()).count(), "owed": owes.to_string(),
             "balances": balances.json,
         });
         Ok(Report::new(text + &balances.text, json))

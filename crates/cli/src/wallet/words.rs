@@ -53,7 +53,7 @@ pub(super) struct Id {
     id: Option<String>,
 }
 
-fn id(text: &str) -> Result<String, &'static str> {
+pub(super) fn id(text: &str) -> Result<String, &'static str> {
     let fits = (1..=200).contains(&text.trim().len()) && !text.contains(char::is_control);
     fits.then(|| text.trim().to_owned()).ok_or("write one line of up to 200 bytes")
 }

@@ -50,11 +50,16 @@ fn contacts_survive_an_export_and_keep_their_addresses() {
     desk.ok(&format!("{WALLET} contact add de123456789 --alias Bolzen"));
     desk.refused(&format!("{WALLET} contact add Bolzen {moved}"), &[&bolt, "--moved"]);
     desk.refused(&format!("{WALLET} contact add Acme {moved} --moved"), &["your own firm"]);
+    let old = address("old");
+    for to in [&old, &bolt] {
+        desk.ok(&format!("{WALLET} contact add Bolzen {to} --moved"));
+    }
 
     let (before, csv) = (
         desk.json(&format!("{WALLET} contact list")),
         desk.ok(&format!("{WALLET} contact export")),
     );
+    assert_eq!(before["contacts"][1]["former_addresses"][0], old);
     assert!(!csv.contains("\n="), "a name is no formula:\n{csv}");
     desk.ok(&format!("{WALLET} contact remove bolzen"));
     desk.write("contacts.csv", &csv.replace(&bolt, &bolt[..bolt.len() - 1]));

@@ -91,6 +91,9 @@ pub struct Item {
     pub reductions: Vec<Reduction>,
     /// The last record that stood for it.
     pub(crate) record: Record,
+    pub(super) is_stranded: bool,
+    /// The length of the history at its last change.
+    pub(super) changed: u64,
 }
 
 impl Item {
@@ -112,6 +115,17 @@ impl Item {
     /// Whether the sealed set still holds it.
     pub fn is_held(&self) -> bool {
         matches!(self.state, State::Open | State::Frozen | State::Dormant)
+    }
+
+    /// Whether it is sealed to a key that is lost. It takes part in no epoch until it is resealed.
+    pub const fn is_stranded(&self) -> bool {
+        self.is_stranded
+    }
+
+    /// Whether it can be resealed now, and without that takes no part after epoch `last`.
+    pub(crate) fn is_lapsing(&self, last: u32) -> bool {
+        let ends = self.is_stranded || self.head().expiry <= last;
+        self.state == State::Dormant || self.state == State::Open && ends
     }
 
     /// Whether it is an invoice or a loan.
@@ -138,6 +152,7 @@ impl Item {
         if after != self.amount() {
             self.reductions.push(Reduction { at, cause, after });
         }
+        self.is_stranded = false;
         self.state = match (next, cause) {
             (Some(next), _) => {
                 self.record = next;

@@ -1,28 +1,31 @@
 //! One party's view of the sealed set: all that it holds or held, and every notice that it got.
 
 mod item;
+mod patch;
 mod replay;
 
 use std::collections::{BTreeSet, HashMap};
 
-use cycles_model::Units;
+use cycles_ledger::Price;
+use cycles_model::{Decimal, Units};
 use cycles_seal::{Address, Commitment, Head, Kind, Role};
 use serde::{Deserialize, Serialize};
 
 pub use item::{Cause, Item, ItemId, Moment, Reduction, State};
+pub(crate) use patch::Patch;
 
 use crate::Token;
-use crate::history::Bookmark;
 
 /// What the history says of one party. The same history always gives the same books.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Books {
     party: Address,
-    pub(crate) bookmark: Bookmark,
+    /// The length of the history at their last change.
+    pub(crate) changed: u64,
     items: Vec<Item>,
     /// The commitment and the place of each item that the sealed set holds.
     held: BTreeSet<(Commitment, usize)>,
-    /// The entry of the last freeze.
+    /// The entry of the last freeze that took any item.
     frozen_at: u64,
     clearings: Vec<Clearing>,
 }
@@ -38,7 +41,14 @@ pub struct Clearing {
     /// The party's notices, in the order in which they are numbered.
     pub lines: Vec<Line>,
     pub(crate) frozen_at: u64,
-    pub(crate) tokens: Vec<Token>,
+    pub(crate) prices: Vec<(Token, Price)>,
+}
+
+impl Clearing {
+    /// What one whole unit of an asset was worth in it.
+    pub fn price(&self, denom: &str) -> Option<Decimal> {
+        self.prices.iter().find(|(token, _)| token.denom == denom).map(|(_, price)| price.0)
+    }
 }
 
 /// One notice.
@@ -53,7 +63,7 @@ pub struct Line {
 
 /// An invoice owed to the party, as of the last epoch that reduced it. A creditor learns of an
 /// invoice only then, and not of what its debtor cancels later.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Receivable {
     /// Its debtor, number and due date.
@@ -64,12 +74,14 @@ pub struct Receivable {
     pub amount: u128,
     /// That epoch.
     pub epoch: u32,
+    /// Each epoch that reduced it, with what that left.
+    pub falls: Vec<(u32, u128)>,
 }
 
 impl Books {
     pub(crate) fn new(party: Address) -> Self {
         let (items, held, clearings) = Default::default();
-        Self { party, bookmark: Bookmark::default(), items, held, frozen_at: 0, clearings }
+        Self { party, changed: 0, items, held, frozen_at: 0, clearings }
     }
 
     /// Whose they are.
@@ -109,7 +121,8 @@ impl Books {
 
     /// The epoch with this number, if it changed something.
     pub fn clearing(&self, epoch: u32) -> Option<&Clearing> {
-        self.clearings.iter().rfind(|clearing| clearing.epoch == epoch)
+        let place = self.clearings.binary_search_by_key(&epoch, |clearing| clearing.epoch);
+        self.clearings.get(place.ok()?)
     }
 
     /// The invoices owed to the party that it has had notice of, paid or not.
@@ -126,33 +139,40 @@ impl Books {
                 let fits = |&place: &usize| {
                     found[place].epoch < *epoch && found[place].amount >= it.before
                 };
-                match alike.iter().copied().filter(fits).min_by_key(|&place| found[place].amount) {
-                    Some(place) => (found[place].amount, found[place].epoch) = (it.after, *epoch),
-                    None => {
-                        alike.push(found.len());
-                        let (head, original, amount) = (it.head, it.before, it.after);
-                        found.push(Receivable { head, original, amount, epoch: *epoch });
-                    }
-                }
+                let known = alike.iter().copied().filter(fits).min_by_key(|&it| found[it].amount);
+                let place = known.unwrap_or_else(|| {
+                    alike.push(found.len());
+                    let (head, original, falls) = (it.head, it.before, Vec::new());
+                    found.push(Receivable { head, original, amount: 0, epoch: 0, falls });
+                    found.len() - 1
+                });
+                (found[place].amount, found[place].epoch) = (it.after, *epoch);
+                found[place].falls.push((*epoch, it.after));
             }
         }
         found
     }
 
-    /// What the party can reseal, and which is dormant or takes no part after epoch `last`.
+    /// What the party can reseal, and which is dormant, stranded, or ends with epoch `last` or sooner.
     pub fn lapsing(&self, last: u32) -> impl Iterator<Item = &Item> {
-        self.held().filter(move |item| {
-            let ends = item.state == State::Open && item.head().expiry <= last;
-            (ends || item.state == State::Dormant)
+        let loans = self.outstanding();
+        self.items.iter().filter(move |item| {
+            let head = item.head();
+            // A draw that is used up still carries the notices of its loans' repayment.
+            let has_loans =
+                || head.kind == Kind::Draw && loans.contains_key(&(head.owner, head.other));
+            item.is_lapsing(last)
                 && item.record.authority() == self.party
-                && (item.amount() > 0 || self.is_borrowing_on(item))
+                && (item.amount() > 0 || has_loans())
         })
     }
 
-    /// A draw that is used up still carries the notices of its loans' repayment.
-    fn is_borrowing_on(&self, draw: &Item) -> bool {
-        let parties = |item: &Item| (item.head().owner, item.head().other);
-        let is_its_loan = |it: &Item| it.head().kind == Kind::Loan && parties(it) == parties(draw);
-        draw.head().kind == Kind::Draw && self.held().any(is_its_loan)
+    /// What is still owed on loans, by debtor and creditor.
+    pub(crate) fn outstanding(&self) -> HashMap<(Address, Address), u128> {
+        let mut sums = HashMap::new();
+        for loan in self.held().filter(|item| item.head().kind == Kind::Loan) {
+            *sums.entry((loan.head().owner, loan.head().other)).or_default() += loan.amount();
+        }
+        sums
     }
 }

@@ -1,8 +1,9 @@
 //! What each event of the history does to one party's books.
 
 use std::collections::HashMap;
+use std::sync::Arc;
 
-use cycles_ledger::Settlement;
+use cycles_ledger::{Quoted, Settlement};
 use cycles_seal::{Change, Head, Outputs, Receipt, Record, Role, ViewingKey};
 
 use super::{Books, Cause, Clearing, Item, ItemId, Line, Moment, State};
@@ -10,60 +11,106 @@ use crate::Token;
 use crate::history::Event;
 
 impl Books {
-    /// An asset has no key, and needs none.
-    pub(crate) fn apply(&mut self, key: Option<&ViewingKey>, at: Moment, event: &Event) {
+    /// Shared books are copied only if the event concerns them. An asset has no key, and needs none.
+    pub(crate) fn apply(
+        books: &mut Arc<Self>,
+        key: Option<&ViewingKey>,
+        at: Moment,
+        event: &Event,
+    ) {
+        let has = |state| books.held.iter().any(|&(_, place)| books.items[place].state == state);
         match event {
             Event::Batch(batch) => {
                 for record in key.map(|key| batch.read(key)).unwrap_or_default() {
-                    self.admit(record, at, None);
+                    Self::edit(books, at).admit(record, at, None);
                 }
             }
             Event::Ascertained(records) => {
-                let party = self.party;
+                let party = books.party;
                 for record in records.iter().filter(|record| record.head().owner == party) {
-                    self.admit(record.clone(), at, None);
+                    Self::edit(books, at).admit(record.clone(), at, None);
                 }
             }
-            Event::Change(change) => self.change(change, at),
-            Event::Frozen => {
-                self.frozen_at = at.entry;
-                self.turn(State::Open, State::Frozen);
+            Event::Change(change) => {
+                if let Some(place) = books.changed_by(change) {
+                    Self::edit(books, at).change(place, change, at);
+                }
             }
-            Event::Lapsed => self.turn(State::Frozen, State::Open),
-            Event::Settled(settled) => self.settle(&settled.0, &settled.1, at),
+            Event::Frozen if has(State::Open) => {
+                let books = Self::edit(books, at);
+                books.frozen_at = at.entry;
+                books.turn(State::Open, State::Frozen);
+            }
+            Event::Lapsed if has(State::Frozen) => {
+                Self::edit(books, at).turn(State::Frozen, State::Open);
+            }
+            Event::Settled(settled) if has(State::Frozen) => {
+                Self::edit(books, at).settle(&settled.0, &settled.1, at);
+            }
+            Event::KeysLost if !books.held.is_empty() => Self::edit(books, at).strand(),
+            Event::Frozen | Event::Lapsed | Event::Settled(_) | Event::KeysLost => {}
         }
     }
 
+    fn edit(books: &mut Arc<Self>, at: Moment) -> &mut Self {
+        let books = Arc::make_mut(books);
+        books.changed = at.entry + 1;
+        books
+    }
+
+    fn item_mut(&mut self, place: usize) -> &mut Item {
+        self.items[place].changed = self.changed;
+        &mut self.items[place]
+    }
+
     fn admit(&mut self, record: Record, since: Moment, made_in: Option<u32>) -> ItemId {
-        let (place, original) = (self.items.len(), record.amount());
-        let (id, state, reductions) = (ItemId(place as u32 + 1), State::Open, Vec::new());
-        self.held.insert((record.commitment(), place));
-        self.items.push(Item { id, state, since, made_in, original, reductions, record });
+        let id = ItemId(self.items.len() as u32 + 1);
+        self.held.insert((record.commitment(), self.items.len()));
+        self.items.push(Item {
+            id,
+            state: State::Open,
+            since,
+            made_in,
+            original: record.amount(),
+            reductions: Vec::new(),
+            record,
+            is_stranded: false,
+            changed: self.changed,
+        });
         id
     }
 
     fn turn(&mut self, from: State, to: State) {
         for &(_, place) in &self.held {
-            if self.items[place].state == from {
-                self.items[place].state = to;
+            let item = &mut self.items[place];
+            if item.state == from {
+                (item.state, item.changed) = (to, self.changed);
             }
         }
     }
 
-    /// Two records can have one commitment, and a change ends only one that is not frozen.
-    fn change(&mut self, change: &Change, at: Moment) {
-        let alike = self.held.range((change.old, 0)..=(change.old, usize::MAX));
-        let free =
-            alike.map(|&(_, place)| place).find(|&place| self.items[place].state != State::Frozen);
-        if let Some(place) = free {
-            self.held.remove(&(change.old, place));
-            self.succeed(place, change.follow(&self.items[place].record), Cause::Change, at);
+    /// An asset's intents are in clear, and need no key.
+    fn strand(&mut self) {
+        for &(_, place) in &self.held {
+            let item = &mut self.items[place];
+            (item.is_stranded, item.changed) = (!item.head().has_public_seed(), self.changed);
         }
+    }
+
+    /// Two records can have one commitment, and a change ends only one that is not frozen.
+    fn changed_by(&self, change: &Change) -> Option<usize> {
+        let alike = self.held.range((change.old, 0)..=(change.old, usize::MAX));
+        alike.map(|&(_, place)| place).find(|&place| self.items[place].state != State::Frozen)
+    }
+
+    fn change(&mut self, place: usize, change: &Change, at: Moment) {
+        self.held.remove(&(change.old, place));
+        self.succeed(place, change.follow(&self.items[place].record), Cause::Change, at);
     }
 
     fn succeed(&mut self, place: usize, next: Option<Record>, cause: Cause, at: Moment) {
         self.held.extend(next.as_ref().map(|next| (next.commitment(), place)));
-        self.items[place].succeed(next, cause, at);
+        self.item_mut(place).succeed(next, cause, at);
     }
 
     fn settle(&mut self, settlement: &Settlement, outputs: &Outputs, at: Moment) {
@@ -81,7 +128,7 @@ impl Books {
         for (place, record) in frozen.into_iter().zip(&records) {
             if dormant.next_if_eq(record).is_some() {
                 self.held.insert((record.commitment(), place));
-                self.items[place].state = State::Dormant;
+                self.item_mut(place).state = State::Dormant;
                 continue;
             }
             let next = live.next_if(|next| is_carried(record, next, outputs));
@@ -105,9 +152,10 @@ impl Books {
         };
         let lines: Vec<_> = followed.receipts.into_iter().map(line).collect();
         if !lines.is_empty() {
-            let tokens = settlement.assets.iter().map(|it| Token::new(&it.denom, it.decimals));
-            let (frozen_at, tokens) = (self.frozen_at, tokens.collect());
-            self.clearings.push(Clearing { epoch, at, lines, frozen_at, tokens });
+            let priced = |it: &Quoted| (Token::new(&it.denom, it.decimals), it.price);
+            let (frozen_at, prices) =
+                (self.frozen_at, settlement.assets.iter().map(priced).collect());
+            self.clearings.push(Clearing { epoch, at, lines, frozen_at, prices });
         }
     }
 }

@@ -147,13 +147,16 @@ impl Wallet {
         invoices: &[Invoice],
     ) -> Result<Vec<Verdict>, Error> {
         // A tag does not catch another spelling, or another address of the same creditor.
-        self.catch_up(node)?;
+        let mut lock = Some(self.lock()?);
+        self.finish(node)?;
         let ceiling = self.sync(node)?.status.parameters.max_obligation;
         let (verdicts, drafts) = self.plan(invoices, ceiling);
         let new = invoices.iter().zip(&verdicts).filter(|&(_, &verdict)| verdict == Verdict::New);
         self.keep_numbers(new.map(|(invoice, _)| invoice.number.as_str()))?;
         for batch in drafts.chunks(Batch::MAX_INTENTS) {
             self.seal(node, None, batch)?;
+            // Other processes get their turns between the batches.
+            drop(lock.take());
         }
         Ok(verdicts)
     }
@@ -170,7 +173,9 @@ impl Wallet {
         funding: Funding,
     ) -> Result<(Verdict, Option<Sent>), Error> {
         // A tender has no tag that repeats, so only books that are in sync show an earlier one.
-        self.catch_up(node)?;
+        let _lock = self.lock()?;
+        self.finish(node)?;
+        self.next_sequence(node, false)?;
         let ceiling = self.sync(node)?.status.parameters.max_obligation;
         let (verdicts, mut drafts) = self.plan(std::slice::from_ref(invoice), ceiling);
         let reference = match verdicts[0] {
@@ -195,7 +200,9 @@ impl Wallet {
         let id = format!("\0{reference} {}", earlier().count());
         let request = Request::new(&id, &());
         // Where the journal could not tell, the books now do.
-        self.journal.outcomes.retain(|other, outcome| *other != id || outcome.height.is_some());
+        if self.journal.outcomes.get(&id).is_some_and(|outcome| outcome.height.is_none()) {
+            self.note(|journal| _ = journal.outcomes.remove(&id))?;
+        }
         if drafts.is_empty() {
             return Ok((verdicts[0], None));
         }
@@ -209,10 +216,13 @@ impl Wallet {
     fn plan(&self, invoices: &[Invoice], ceiling: u64) -> (Vec<Verdict>, Vec<Draft>) {
         // A creditor that moves to a new address is still the same creditor.
         let current = |address| self.contacts().at(address).map_or(address, |it| it.address);
+        let creditors: HashSet<_> = invoices.iter().map(|it| current(it.creditor)).collect();
         let mut earlier = HashMap::<_, Vec<&Item>>::new();
         for item in self.books.items().iter().filter(|item| item.head().kind == Kind::Obligation) {
-            let head = item.head();
-            earlier.entry(name(current(head.other), head.reference)).or_default().push(item);
+            let creditor = current(item.head().other);
+            if creditors.contains(&creditor) {
+                earlier.entry(name(creditor, item.head().reference)).or_default().push(item);
+            }
         }
         let (mut first, mut drafts) = (HashMap::new(), Vec::new());
         let verdict = |(place, invoice): (usize, &Invoice)| {

@@ -1,21 +1,12 @@
 //! What an asset's issuer does in the asset's name. All of it is public.
 
 use cycles_client::Node;
-use cycles_ledger::{Amend, Ascertain, AssetIntent, asset_address};
-use cycles_seal::{Change, Draft, Kind, Live, Record, Secrecy, Terms};
+use cycles_ledger::{Ascertain, AssetIntent, asset_address};
+use cycles_seal::{Draft, Terms};
 
 use super::offers::content;
-use super::{Request, Sent};
+use super::{Request, Sent, Step};
 use crate::{Books, Error, ItemId, Wallet};
-
-/// An asset's intent carries its notices only while its envelope says that they are public.
-fn in_public(mut change: Change, old: &Record) -> Change {
-    let next = change.follow(old).filter(|next| next.head().kind != Kind::Loan);
-    if let (Some(successor), Some(next)) = (&mut change.successor, next) {
-        successor.live = Live::in_clear(&next, Secrecy::Public);
-    }
-    change
-}
 
 impl Wallet {
     /// Posts an asset's credit lines, debts or reply key. What is drawn on a line is issued, and
@@ -54,17 +45,8 @@ impl Wallet {
         if books.party() != asset_address(denom) {
             return Err(Error::Request("these are not that asset's books"));
         }
-        let record = &books.changeable(item)?.record;
-        self.transact(node, None, |context| {
-            let change = match amount {
-                Some(amount) => {
-                    in_public(Change::reduce(record, amount, &context.sealing()?)?, record)
-                }
-                None => Change::cancel(record)?,
-            };
-            let (place, enclave) = context.locate(node, &change)?;
-            let (denom, record) = (denom.to_owned(), record.clone());
-            Ok(vec![Amend { denom, record, change, place, enclave }.into()])
-        })
+        let record = books.changeable(item)?.record.clone();
+        let step = Step::Amend { denom: denom.to_owned(), record, left: amount };
+        self.perform(node, None, |_| Ok(vec![step]))
     }
 }

@@ -1,27 +1,28 @@
 //! Sending transactions so that none takes effect twice, whenever the process or the node stops.
-//!
-//! The chain takes one transaction for each of an account's sequence numbers. The journal holds all
-//! that were signed for the next, from before they are sent until the chain has passed it. So at
-//! any time the wallet can find out which of them, if any, took effect.
 
 mod changes;
+mod delivery;
 mod invoices;
 mod issuer;
+mod journal;
 mod money;
 mod offers;
+mod step;
 
-use std::collections::BTreeMap;
+use std::sync::Arc;
 
-use cycles_client::{Executed, Node, Rejection, TxHash, ask, deliver};
-use cycles_ledger::query::{GetAccount, GetStatus};
-use cycles_ledger::{Code, Message, Status, Submit, Transaction, TxBinding};
-use cycles_proof::prove_batch;
-use cycles_seal::{Batch, Openings, Sealing};
-use serde::{Deserialize, Serialize};
+use cycles_client::{Node, TxHash, ask};
+use cycles_ledger::query::GetStatus;
+use cycles_ledger::{Message, Status, Transaction, TxBinding};
+use cycles_seal::Sealing;
 
 pub use invoices::{Funding, Invoice, Verdict};
+use journal::{Attempt, Pending};
+pub(crate) use journal::{Journal, Request};
+pub(crate) use step::{CHANGES_PER_TRANSACTION, Step};
 
-use crate::{Error, Network, Wallet};
+use crate::storage::JOURNAL;
+use crate::{Error, Freshness, Network, Wallet};
 
 /// How often a transaction is made anew because an epoch began while it was on its way.
 const REBUILDS: usize = 2;
@@ -40,93 +41,33 @@ pub struct Sent {
     pub repeat: bool,
 }
 
-/// A caller's id, with a hash of what it was given for.
-#[derive(Clone, Serialize, Deserialize)]
-struct Request {
-    id: String,
-    digest: [u8; 32],
-}
-
-impl Request {
-    fn new(id: &str, content: &impl Serialize) -> Self {
-        let content = crate::vault::serialize(content);
-        Self { id: id.to_owned(), digest: blake3::derive_key("cycles 1 request", &content) }
-    }
-}
-
-#[derive(Serialize, Deserialize)]
-struct Attempt {
-    request: Option<Request>,
-    sequence: u64,
-    transaction: TxHash,
-    /// Empty once a node has refused them or the chain has passed their sequence. They are then
-    /// never sent again, but another node may still hold them.
-    bytes: Vec<u8>,
-}
-
-#[derive(Serialize, Deserialize)]
-struct Outcome {
-    digest: [u8; 32],
-    transaction: TxHash,
-    /// `None` if the node could not tell.
-    height: Option<u64>,
-}
-
-#[derive(Default, Serialize, Deserialize)]
-pub(crate) struct Journal {
-    attempts: Vec<Attempt>,
-    outcomes: BTreeMap<String, Outcome>,
-}
-
-impl Journal {
-    fn earlier(
-        &self,
-        node: &(impl Node + ?Sized),
-        request: &Request,
-    ) -> Result<Option<Sent>, Error> {
-        let Some(outcome) = self.outcomes.get(&request.id) else { return Ok(None) };
-        if outcome.digest != request.digest {
-            return Err(Error::IdReused(request.id.clone()));
-        }
-        let height = match outcome.height {
-            Some(height) => height,
-            // This node may know more than the last.
-            None => match node.transaction(&outcome.transaction)? {
-                Some(Executed { height, outcome: Ok(()) }) => height,
-                Some(_) => return Ok(None),
-                None => return Err(Error::Unknown(outcome.transaction)),
-            },
-        };
-        Ok(Some(Sent { height, transaction: Some(outcome.transaction), repeat: true }))
-    }
-
-    /// Forgets the attempts at a sequence that has passed, and notes those that `fate` picks.
-    fn close(&mut self, sequence: u64, fate: impl Fn(&TxHash) -> Option<Option<u64>>) {
-        for attempt in self.attempts.extract_if(.., |attempt| attempt.sequence == sequence) {
-            let Attempt { request, transaction, .. } = attempt;
-            if let (Some(Request { id, digest }), Some(height)) = (request, fate(&transaction)) {
-                self.outcomes.insert(id, Outcome { digest, transaction, height });
-            }
-        }
-    }
-}
-
 /// What a transaction's messages are made for.
-struct Context<'a> {
-    wallet: &'a Wallet,
-    status: &'a Status,
-    binding: TxBinding,
+pub(crate) struct Context<'a> {
+    pub(crate) wallet: &'a Wallet,
+    pub(crate) status: &'a Status,
+    pub(crate) binding: TxBinding,
+    sequence: u64,
+    lifetime_epochs: u32,
 }
 
 impl Context<'_> {
-    fn sealing(&self) -> Result<Sealing<'_>, Error> {
-        self.status.sealing(self.wallet.lifetime_epochs).ok_or(Error::NoEnclave)
+    /// A node can pass off any old signed state as the latest, with a key that has leaked since.
+    pub(crate) fn sealing(&self) -> Result<Sealing<'_>, Error> {
+        if self.wallet.trust().is_some() && self.wallet.freshness() == Freshness::TooOld {
+            return Err(Error::TooOld);
+        }
+        self.status.sealing(self.lifetime_epochs).ok_or(Error::NoEnclave)
     }
 
-    fn submit(&self, (batch, openings): (Batch, Openings)) -> Result<Vec<Message>, Error> {
-        let key = &self.wallet.keys.spending;
-        let proof = prove_batch(key, &batch, &openings, &self.binding.binding())?;
-        Ok(vec![Submit { batch, enclave: self.sealing()?.enclave, proof }.into()])
+    fn sign(&self, request: Option<&Request>, messages: Vec<Message>, steps: Vec<Step>) -> Pending {
+        let &Self { sequence, lifetime_epochs, status, .. } = self;
+        let mut transaction = Transaction::new(messages, sequence);
+        let last_height = status.height.saturating_add(VALID_BLOCKS);
+        transaction.timeout_height = last_height;
+        let bytes = transaction.paying(status).sign(&status.chain.id, &self.wallet.keys.fees);
+        let attempt =
+            Attempt { request: request.cloned(), sequence, transaction: TxHash::of(&bytes) };
+        Pending { attempt, bytes, steps, lifetime_epochs, last_height }
     }
 }
 
@@ -144,103 +85,78 @@ impl Wallet {
         self.transact(node, request, |_| Ok(messages.clone()))
     }
 
-    /// The transaction that was signed and whose fate is not known yet, if there is one.
-    pub fn unconfirmed(&self) -> Option<TxHash> {
-        let last = self.journal.attempts.last().filter(|attempt| !attempt.bytes.is_empty());
-        last.map(|attempt| attempt.transaction)
-    }
-
-    /// Sees that transaction through, and says how it ended. Every request starts with this.
-    pub fn resume(&mut self, node: &(impl Node + ?Sized)) -> Result<Option<Sent>, Error> {
-        self.see_through(node, false)
-    }
-
-    fn see_through(
+    /// Sends messages. If the chain moves on meanwhile, they are built anew within this call.
+    pub(crate) fn transact(
         &mut self,
         node: &(impl Node + ?Sized),
-        is_fresh: bool,
-    ) -> Result<Option<Sent>, Error> {
-        let Some(attempt) = self.journal.attempts.last().filter(|it| !it.bytes.is_empty()) else {
-            return Ok(None);
-        };
-        let Attempt { sequence, transaction, .. } = *attempt;
-        let unconfirmed = |cause| Error::Unconfirmed { transaction, cause };
-        let height = match deliver(node, &attempt.bytes, self.patience) {
-            Ok(height) => height,
-            Err(cause) => match self.fate(node, attempt, is_fresh, cause).map_err(unconfirmed)? {
-                Ok(height) => height,
-                Err(error) => {
-                    self.journal.attempts.iter_mut().for_each(|attempt| attempt.bytes.clear());
-                    self.store_journal()?;
-                    return Err(error);
-                }
-            },
-        };
-        self.journal.close(sequence, |hash| (*hash == transaction).then_some(Some(height)));
-        // If this fails, the stored attempt leads to the same outcome again.
-        _ = self.store_journal();
-        Ok(Some(Sent { height, transaction: Some(transaction), repeat: false }))
+        request: Option<Request>,
+        build: impl Fn(&Context) -> Result<Vec<Message>, Error>,
+    ) -> Result<Sent, Error> {
+        let mut rebuilds = 0..REBUILDS;
+        loop {
+            match self.attempt(node, request.as_ref(), |it| Ok((build(it)?, Vec::new()))) {
+                Err(error) if delivery::is_outdated(&error) && rebuilds.next().is_some() => {}
+                sent => return sent,
+            }
+        }
     }
 
-    /// How an attempt ended whose delivery failed. The outer error leaves it open.
-    fn fate(
-        &self,
+    /// Sends steps, which are stored too, so that a later process can seal them anew.
+    pub(crate) fn perform(
+        &mut self,
         node: &(impl Node + ?Sized),
-        attempt: &Attempt,
-        is_fresh: bool,
-        cause: cycles_client::Error,
-    ) -> Result<Result<u64, Error>, cycles_client::Error> {
-        use cycles_client::Error::{Pending, Refused};
-        if !matches!(cause, Refused(_) | Pending(_)) {
-            return Err(cause);
-        }
-        // Whatever a node says of the bytes now, they may be in a block that it has no record of.
-        let has_passed = ask(node, &GetAccount(self.account()))?.sequence > attempt.sequence;
-        // One with no id is safe to make again.
-        let is_in_doubt = has_passed && attempt.request.is_some();
-        Ok(match (node.transaction(&attempt.transaction)?, cause) {
-            (Some(Executed { height, outcome }), _) => {
-                outcome.map(|()| height).map_err(|why| Refused(why).into())
-            }
-            (None, refusal @ Refused(_)) if !is_in_doubt => Err(refusal.into()),
-            // Watched from the start, it has most likely lost to another copy of the wallet.
-            (None, Refused(why)) if is_fresh => {
-                let words = "its sequence is used, perhaps by this very transaction. Check the \
-                             books before you send it under a new id";
-                Err(Refused(Rejection::new(why.code, words)).into())
-            }
-            (None, _) if has_passed => Err(Error::Unknown(attempt.transaction)),
-            (None, pending) => return Err(pending),
+        request: Option<Request>,
+        plan: impl FnOnce(&Context) -> Result<Vec<Step>, Error>,
+    ) -> Result<Sent, Error> {
+        self.attempt(node, request.as_ref(), |context| {
+            let steps = plan(context)?;
+            Ok((context.messages(node, &steps)?, steps))
         })
     }
 
-    /// Learns the fate of every attempt that has one, and gives the next sequence.
-    fn catch_up(&mut self, node: &(impl Node + ?Sized)) -> Result<u64, Error> {
+    fn attempt(
+        &mut self,
+        node: &(impl Node + ?Sized),
+        request: Option<&Request>,
+        build: impl FnOnce(&Context) -> Result<(Vec<Message>, Vec<Step>), Error>,
+    ) -> Result<Sent, Error> {
+        let _lock = self.lock()?;
+        self.finish(node)?;
+        let sequence = self.next_sequence(node, request.is_some())?;
+        if let Some(sent) = self.journal.earlier(node, request)? {
+            return Ok(sent);
+        }
+        let status = self.checked_status(node)?;
+        let context = self.context(&status, sequence, self.lifetime_epochs);
+        let (messages, steps) = build(&context)?;
+        let pending = context.sign(request, messages, steps);
+        self.begin(pending)?;
+        Ok(self.resume(node)?.expect("an attempt was just stored"))
+    }
+
+    /// Ends an earlier request's transaction, one way or the other.
+    pub(crate) fn finish(&mut self, node: &(impl Node + ?Sized)) -> Result<(), Error> {
         match self.resume(node) {
-            Err(Error::Node(cycles_client::Error::Refused(_)) | Error::Unknown(_)) | Ok(_) => {}
-            Err(error) => return Err(error),
+            Err(error) if self.unconfirmed().is_some() => Err(error),
+            Err(error @ (Error::Busy(_) | Error::Io { .. })) => Err(error),
+            _ => Ok(()),
         }
-        let next = self.public_account(node)?.sequence;
-        let sequences = |journal: &Journal| journal.attempts.iter().map(|it| it.sequence).min();
-        while let Some(sequence) = sequences(&self.journal).filter(|&sequence| sequence < next) {
-            let mut winner = None;
-            for attempt in self.journal.attempts.iter().filter(|it| it.sequence == sequence) {
-                let executed = node.transaction(&attempt.transaction)?;
-                // One that failed may have left the sequence to another.
-                if let Some(executed) = executed.filter(|_| !matches!(winner, Some((_, Some(_))))) {
-                    winner = Some((
-                        attempt.transaction,
-                        executed.outcome.ok().map(|()| executed.height),
-                    ));
-                }
-            }
-            self.journal.close(sequence, |hash| match winner {
-                Some((winner, height)) => height.filter(|_| *hash == winner).map(Some),
-                None => Some(None),
-            });
-            self.store_journal()?;
+    }
+
+    /// Learns the fate of every attempt that has one, and gives the next sequence.
+    fn next_sequence(
+        &mut self,
+        node: &(impl Node + ?Sized),
+        needs_proof: bool,
+    ) -> Result<u64, Error> {
+        if !needs_proof && self.journal.attempts.is_empty() {
+            return Ok(self.public_account(node)?.sequence);
         }
-        Ok(next)
+        let account = self.proven_account(node)?;
+        if self.journal.attempts.iter().any(|attempt| attempt.sequence < account.sequence) {
+            self.note(|journal| journal.close(&account))?;
+        }
+        Ok(account.sequence)
     }
 
     /// The node's status, once all in it that matters is known to be the validators' word.
@@ -253,53 +169,41 @@ impl Wallet {
                 && (known.epochs.enclave, known.epochs.open)
                     == (status.epochs.enclave, status.epochs.open)
         });
-        if is_known {
+        if is_known && self.freshness() == Freshness::Fresh {
             return Ok(status);
         }
         let network = Network::fetch(node, Some(&trust), self.patience)?;
-        if network.status.history.length < self.books.bookmark.read.length {
+        if network.status.history.length < self.bookmark.read.length {
             return Err(Error::Behind);
         }
         Ok(self.network.insert(network).status.clone())
     }
 
-    fn transact(
-        &mut self,
-        node: &(impl Node + ?Sized),
-        request: Option<Request>,
-        build: impl Fn(&Context) -> Result<Vec<Message>, Error>,
-    ) -> Result<Sent, Error> {
-        let mut rebuilds = 0..REBUILDS;
-        loop {
-            let sequence = self.catch_up(node)?;
-            let earlier = request.as_ref().map(|request| self.journal.earlier(node, request));
-            if let Some(sent) = earlier.transpose()?.flatten() {
-                return Ok(sent);
-            }
-            let status = self.checked_status(node)?;
-            let binding = TxBinding::new(&status.chain.id, self.account(), sequence);
-            let messages = build(&Context { wallet: self, status: &status, binding })?;
-            let mut transaction = Transaction::new(messages, sequence);
-            transaction.timeout_height = status.height.saturating_add(VALID_BLOCKS);
-            let bytes = transaction.paying(&status).sign(&status.chain.id, &self.keys.fees);
-            let transaction = TxHash::of(&bytes);
-            self.journal.attempts.retain(|attempt| attempt.transaction != transaction);
-            self.journal.attempts.push(Attempt {
-                request: request.clone(),
-                sequence,
-                transaction,
-                bytes,
-            });
-            if let Err(error) = self.store_journal() {
-                self.journal.attempts.pop();
-                return Err(error);
-            }
-            match self.see_through(node, true) {
-                Err(error)
-                    if matches!(error.code(), Some(Code::WrongEnclave | Code::BadExpiry))
-                        && rebuilds.next().is_some() => {}
-                sent => return Ok(sent?.expect("an attempt was just stored")),
-            }
-        }
+    fn context<'a>(
+        &'a self,
+        status: &'a Status,
+        sequence: u64,
+        lifetime_epochs: u32,
+    ) -> Context<'a> {
+        let binding = TxBinding::new(&status.chain.id, self.account(), sequence);
+        Context { wallet: self, status, binding, sequence, lifetime_epochs }
+    }
+
+    fn begin(&mut self, pending: Pending) -> Result<(), Error> {
+        self.note(|journal| {
+            let attempt = &pending.attempt;
+            journal.attempts.retain(|other| other.transaction != attempt.transaction);
+            journal.attempts.extend(attempt.request.is_some().then(|| attempt.clone()));
+            journal.pending = Some(pending);
+        })
+    }
+
+    /// Changes the journal, on disk first.
+    fn note(&mut self, edit: impl FnOnce(&mut Journal)) -> Result<(), Error> {
+        let mut journal = Journal::clone(&self.journal);
+        edit(&mut journal);
+        self.store(JOURNAL, &journal)?;
+        self.journal = Arc::new(journal);
+        Ok(())
     }
 }

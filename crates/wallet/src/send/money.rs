@@ -6,10 +6,9 @@ use cycles_client::{Node, ask};
 use cycles_ledger::query::GetAssets;
 use cycles_ledger::{AccountId, Coin, Transfer, asset_address};
 use cycles_model::Units;
-use cycles_seal::{Batch, Change, Record};
+use cycles_seal::Record;
 
-use super::changes::CHANGES_PER_TRANSACTION;
-use super::{Request, Sent};
+use super::{CHANGES_PER_TRANSACTION, Request, Sent, Step};
 use crate::{Error, Item, Network, State, Wallet};
 
 pub(super) fn check_positive(units: Units) -> Result<(), Error> {
@@ -42,10 +41,8 @@ impl Wallet {
         units: Units,
     ) -> Result<Sent, Error> {
         check_positive(units)?;
-        self.transact(node, Some(Request::new(id, &("deposit", denom, units.0))), |context| {
-            let key = &context.wallet.keys.spending;
-            context.submit(Batch::deposit(key, asset_address(denom), units, &context.sealing()?)?)
-        })
+        let step = Step::Deposit { asset: asset_address(denom), units: units.0 };
+        self.perform(node, Some(Request::new(id, &("deposit", denom, units.0))), |_| Ok(vec![step]))
     }
 
     /// Pays units of the private balance, or all of it, to a public account. Dormant units count,
@@ -60,20 +57,13 @@ impl Wallet {
     ) -> Result<Sent, Error> {
         units.map(check_positive).transpose()?;
         let request = Request::new(id, &("withdraw", denom, units.map(|units| units.0), to));
-        self.transact(node, Some(request), |context| {
+        self.perform(node, Some(request), |context| {
             let network =
                 Network { status: context.status.clone(), assets: ask(node, &GetAssets)? };
-            let (recipient, mut messages) = (to.to_string(), Vec::new());
-            for (record, part) in context.wallet.pieces_to_withdraw(&network, denom, units)? {
-                let change = match part == record.amount() {
-                    true => Change::withdraw_all(record, &recipient)?,
-                    false => {
-                        Change::withdraw(record, Units(part), &recipient, &context.sealing()?)?
-                    }
-                };
-                messages.push(context.alter(node, record, change)?);
-            }
-            Ok(messages)
+            let pieces = context.wallet.pieces_to_withdraw(&network, denom, units)?;
+            let step =
+                |(it, units): (&Record, _)| Step::Withdraw { balance: it.clone(), units, to };
+            Ok(pieces.into_iter().map(step).collect())
         })
     }
 

@@ -3,8 +3,8 @@
 use cycles_client::Node;
 use cycles_seal::{Address, Batch, Commitment, Draft, Kind, Reference, Terms};
 
-use super::{Request, Sent};
-use crate::{Error, Wallet};
+use super::{Request, Sent, Step};
+use crate::{Error, Wallet, standing};
 
 /// Stands for all that a draft says.
 pub(super) fn content(draft: &Draft) -> Result<(Commitment, u32), Error> {
@@ -33,6 +33,12 @@ impl Wallet {
         if head.other == self.address() {
             return Err(Error::Request("a firm cannot lend to itself"));
         }
+        if id.starts_with(standing::PREFIX) {
+            return Err(Error::Request(
+                "an id that starts with \"standing \" is a standing choice's",
+            ));
+        }
+        let _lock = self.lock()?;
         let request = Request::new(id, &("offer", content(&draft)?));
         let mut items = self.books.items().iter();
         let known = items.find(|it| it.head().reference == head.reference && !it.is_debt());
@@ -61,20 +67,12 @@ impl Wallet {
         drafts.chunks(Batch::MAX_INTENTS).enumerate().map(send).collect()
     }
 
-    pub(super) fn next_rank(&self) -> u16 {
-        let ranks =
-            self.books.held().filter(|item| !item.is_debt()).map(|it| it.head().rank as u16);
-        ranks.max().unwrap_or(0).saturating_add(1)
-    }
-
     pub(super) fn seal(
         &mut self,
         node: &(impl Node + ?Sized),
         request: Option<Request>,
         drafts: &[Draft],
     ) -> Result<Sent, Error> {
-        self.transact(node, request, |context| {
-            context.submit(Batch::seal(&context.wallet.keys.spending, drafts, &context.sealing()?)?)
-        })
+        self.perform(node, request, |_| Ok(vec![Step::intents(drafts)?]))
     }
 }

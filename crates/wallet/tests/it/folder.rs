@@ -1,4 +1,4 @@
-//! The wallet on disk: keys, secrecy, the lock, damage, and format 1.
+//! The wallet on disk: keys, secrecy, damage, and format 1.
 
 use std::fs;
 use std::path::Path;
@@ -10,7 +10,7 @@ use tempfile::TempDir;
 
 use crate::support::{Chain, EURC, eurc, fixture, invoice};
 
-const FILES: [&str; 5] = ["keys", "settings", "journal", "books", "network"];
+const FILES: [&str; 7] = ["keys", "settings", "numbers", "journal", "books", "recent", "network"];
 const PASSPHRASE: &str = "café au lait";
 const NUMBER: &str = "R-2027-014, which is too long for a record";
 
@@ -53,9 +53,9 @@ fn a_folder_keeps_everything_and_shows_nothing() {
     wallet.set_contacts([Contact::new("Bolt GmbH", bolt.address())]).unwrap();
     wallet.owe(&chain.node, &[invoice(&bolt, NUMBER, 3000)]).unwrap();
     wallet.deposit(&chain.node, "float", EURC, Units(700)).unwrap();
+    wallet.sync(&chain.node).unwrap();
     bolt.owe(&chain.node, &[invoice(&wallet, "1", 2000)]).unwrap();
     chain.settle([&mut wallet]);
-    assert!(matches!(Wallet::open(&folder, PASSPHRASE), Err(Error::Busy(_))));
     drop(wallet);
     if std::env::var_os("CYCLES_WRITE_FIXTURES").is_some() {
         copy(&folder, &fixture("wallet"));
@@ -89,7 +89,7 @@ fn a_folder_keeps_everything_and_shows_nothing() {
 #[test]
 fn a_wallet_of_format_1_opens_and_takes_a_new_passphrase() {
     let folder = stored();
-    let wallet = Wallet::open(folder.path(), "cafe\u{301} au lait").unwrap();
+    let mut wallet = Wallet::open(folder.path(), "cafe\u{301} au lait").unwrap();
     assert_eq!(wallet.phrase().unwrap().expose(), phrase().expose());
     assert_eq!(wallet.connection().unwrap().trust.chain, "test-1");
     assert_eq!(
