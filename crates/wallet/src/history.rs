@@ -130,7 +130,8 @@ fn event(
             pieces.insert(number, piece);
             return Some(None);
         }
-        Fact::KeyRegistered(_) | Fact::KeysLost => return Some(None),
+        Fact::KeysLost => Event::KeysLost,
+        Fact::KeyRegistered(_) => return Some(None),
         _ => return None,
     }))
 }
