@@ -48,7 +48,7 @@ impl Action for CheckIn {
 
     fn execute(&self, state: &mut State, context: &Context) -> Result<(), Stop> {
         let (account, height, time) = (context.signer, state.clock.height, state.clock.time);
-        hear(state, account)?;
+        let operator = hear(state, account)?;
         let mut enclaves = state.require(&keys::enclaves())?;
         let member = enclaves.member_mut(account).ok_or_else(|| Fault::new("a member is gone"))?;
         member.nonce = Some((self.nonce, time));
@@ -67,7 +67,13 @@ impl Action for CheckIn {
             && enclaves.may_work(account, &status)
             && !enclaves.is_worker(account, epoch)
         {
-            enclaves.worker = Some(Worker { enclave: account, epoch, since: time });
+            enclaves.workers.retain(|worker| worker.epoch == epoch);
+            match enclaves.workers.iter_mut().find(|worker| worker.operator == operator) {
+                Some(worker) => worker.enclave = account,
+                None => {
+                    enclaves.workers.push(Worker { enclave: account, operator, epoch, since: time })
+                }
+            }
             state.emit("worker", [("epoch", &epoch), ("enclave", &account)]);
         }
         state.put(&keys::enclaves(), &enclaves);

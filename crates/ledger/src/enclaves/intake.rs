@@ -20,18 +20,23 @@ pub(crate) fn check(state: &State, sealed_to: Option<EnclavePublicKey>) -> Resul
         WrongEnclave,
         "no approved enclave has a key to seal to; try again once one has announced it"
     );
-    let is_in_grace = |key: &EpochKey| {
-        Some(key.public) == sealed_to
-            && key.last_epoch == epochs.open
-            && state.clock.time < key.closes_at
-            && key.late != Some(MAX_LATE_BATCHES)
+    let (enclaves, time) = (state.require(&keys::enclaves())?, state.clock.time);
+    let is_taken = |key: &&EpochKey| {
+        Some(key.public) == sealed_to && key.last_epoch == epochs.open && time < key.closes_at
     };
-    ensure!(
-        sealed_to == epochs.enclave
-            || state.require(&keys::enclaves())?.keys.iter().any(is_in_grace),
-        WrongEnclave,
-        "it is sealed to another key; seal it again"
-    );
+    let key = enclaves.keys.iter().find(is_taken);
+    ensure!(key.is_some(), WrongEnclave, "it is sealed to another key; seal it again");
+    if key.is_some_and(|key| key.late == Some(MAX_LATE_BATCHES)) {
+        // No flood of batches may put off the erasure. Only if the next key is long in coming, even
+        // from a backup, is this one kept whole for another epoch, so that firms can go on.
+        let patience = 2 * state.require(&keys::parameters())?.takeover_seconds;
+        let is_overdue = epochs.frozen.is_none() || time - epochs.opened_at >= patience;
+        ensure!(
+            sealed_to == epochs.enclave && is_overdue,
+            WrongEnclave,
+            "that key takes nothing more; seal it to the next, which is announced after the freeze"
+        );
+    }
     Ok(())
 }
 
@@ -48,7 +53,6 @@ pub(crate) fn note(
     };
     let mut late = state.get(&keys::late(key.number))?.unwrap_or_default();
     late.push(first);
-    // With no successor to turn to, nobody is refused: the key is kept whole for one more epoch.
     key.late = (late.len() <= MAX_LATE_BATCHES).then_some(late.len());
     state.put(&keys::late(key.number), &late);
     state.put(&keys::enclaves(), &enclaves);

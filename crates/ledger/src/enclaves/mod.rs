@@ -26,8 +26,8 @@ pub struct Enclaves {
     pub keys: Vec<EpochKey>,
     /// How many keys have been announced, and so the number of the next.
     pub announced: u64,
-    /// Who last got leave to open a frozen epoch.
-    pub worker: Option<Worker>,
+    /// Who has leave to open the epoch that was last asked for: at most one enclave of an operator.
+    pub workers: Vec<Worker>,
 }
 
 /// An enrolled enclave.
@@ -85,15 +85,17 @@ pub struct EpochKey {
     pub spent: bool,
 }
 
-/// The enclave that has leave to open an epoch.
+/// An enclave that has leave to open an epoch.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Worker {
     /// Its account.
     pub enclave: AccountId,
+    /// Its operator, whose one attempt at the epoch is this enclave's.
+    pub operator: AccountId,
     /// The epoch.
     pub epoch: u32,
-    /// When it got leave.
+    /// When its operator first got leave.
     pub since: u64,
 }
 
@@ -152,22 +154,24 @@ impl Enclaves {
 
     /// Whether this enclave has leave to open the frozen epoch.
     pub fn is_worker(&self, account: AccountId, epoch: u32) -> bool {
-        self.worker.is_some_and(|worker| (worker.enclave, worker.epoch) == (account, epoch))
+        self.workers.iter().any(|worker| (worker.enclave, worker.epoch) == (account, epoch))
     }
 
-    /// Whether it would get that leave. It takes over from a worker that has gone silent, or has
-    /// used half the time that it had: a host can keep an enclave talking and hold its result back.
+    /// Whether it would get that leave, as it does once the workers are silent. A host can keep its
+    /// enclave talking and hold the result back, so at half time every other operator gets it too.
     pub fn may_work(&self, account: AccountId, status: &Status) -> bool {
-        let Some(frozen) = &status.epochs.frozen else { return false };
-        let is_busy = |worker: Worker| {
-            let is_heard =
-                |it: &Member| !it.is_silent(status.parameters.takeover_seconds, status.time);
-            worker.epoch == frozen.epoch
-                && worker.enclave != account
-                && self.approved(worker.enclave, status.time).is_some_and(is_heard)
-                && status.time < worker.since.midpoint(frozen.deadline)
+        let (Some(frozen), Some(asker)) = (&status.epochs.frozen, self.member(account)) else {
+            return false;
         };
-        self.holds_all(account) && !self.worker.is_some_and(is_busy)
+        let workers = || self.workers.iter().filter(|worker| worker.epoch == frozen.epoch);
+        let is_late = workers().any(|worker| status.time >= worker.since.midpoint(frozen.deadline));
+        let is_in_the_way = |other: &Member| {
+            other.account != account
+                && !other.is_silent(status.parameters.takeover_seconds, status.time)
+                && (!is_late || other.operator == asker.operator)
+        };
+        let mut others = workers().filter_map(|worker| self.approved(worker.enclave, status.time));
+        self.holds_all(account) && !others.any(is_in_the_way)
     }
 
     /// Whether it may give up the keys that it lacks for lost. Its inbox has to have stood empty

@@ -2,14 +2,16 @@
 
 use cycles_ledger::attest::{Measurement, Policy, Simulated};
 use cycles_ledger::history::Fact;
-use cycles_ledger::query::GetEnclaves;
-use cycles_ledger::{Announce, CheckIn, Code, Decision, Enclaves, Enrol, Share, Submit};
-use cycles_seal::{Draft, EnclaveKey, EnclavePublicKey, Letter, Terms};
+use cycles_ledger::query::{GetEnclaves, Locate};
+use cycles_ledger::{
+    Amend, Announce, CheckIn, Code, Decision, Enclaves, Enrol, Message, Share, Submit,
+};
+use cycles_seal::{Change, Draft, EnclaveKey, EnclavePublicKey, Letter, Terms};
 
 use crate::assets::ascertain;
 use crate::firm::{Firm, firms};
 use crate::governance::vote;
-use crate::testnet::{Testnet, id};
+use crate::testnet::{CASH, Testnet, id};
 
 fn fresh() -> EnclavePublicKey {
     EnclaveKey::generate().public()
@@ -164,9 +166,12 @@ fn the_next_freeze_ends_the_grace_and_a_lapse_keeps_the_key() {
 }
 
 #[test]
-fn one_enclave_has_leave_until_it_is_silent_or_has_used_half_the_time() {
-    let mut net = with_a_record();
+fn one_enclave_has_leave_until_it_is_silent_and_at_half_time_each_operator_has() {
+    let mut net = Testnet::with(|genesis| genesis.operators.push(id("bob")));
     let inbox = join(&mut net, "backup");
+    net.send("bob", net.enrolment("bob", "rival")).unwrap();
+    let rivals = offer_inbox(&mut net, "rival", &[]);
+    net.send("admin", share("rival", rivals, 1)).unwrap();
     let ask = |net: &mut Testnet, name: &str| {
         net.send(name, CheckIn { nonce: [0; 32], inbox: None, epoch: Some(0) }).unwrap();
         net.ask(GetEnclaves).is_worker(id(name), 0)
@@ -177,15 +182,46 @@ fn one_enclave_has_leave_until_it_is_silent_or_has_used_half_the_time() {
     net.send("admin", share("backup", inbox, 1)).unwrap();
     assert!(ask(&mut net, "admin"));
 
-    let parameters = net.status().parameters;
+    let (start, parameters) = (net.time, net.status().parameters);
     net.time += parameters.takeover_seconds - 1;
-    assert!(!ask(&mut net, "backup"));
+    assert!(!ask(&mut net, "backup") && !ask(&mut net, "rival"));
     net.time += 1;
     assert!(ask(&mut net, "backup"));
-    net.time += (parameters.deadline_seconds - parameters.takeover_seconds) / 2 - 1;
-    assert!(ask(&mut net, "backup") && !ask(&mut net, "admin"));
+    net.time = start + parameters.deadline_seconds / 2 - 1;
+    assert!(ask(&mut net, "backup") && !ask(&mut net, "admin") && !ask(&mut net, "rival"));
     net.time += 1;
-    assert!(ask(&mut net, "admin"));
+    assert!(ask(&mut net, "rival") && !ask(&mut net, "admin") && ask(&mut net, "backup"));
+    assert!(net.ask(GetEnclaves).is_worker(id("rival"), 0));
+}
+
+#[test]
+fn a_flood_of_late_batches_puts_off_no_erasure_unless_the_next_key_is_overdue() {
+    let mut net = Testnet::new();
+    net.freeze();
+    net.send("admin", ascertain(&[Draft::new(Terms::Reply)])).unwrap();
+    let Some(Fact::Ascertained(posted)) = net.history().pop() else { panic!("it is not posted") };
+    let (mut record, place) =
+        (posted[0].read_clear().unwrap().0, net.ask(Locate(posted[0].commitment)).unwrap().place);
+    let status = net.status();
+    let mut reseal = || {
+        let change = Change::reseal(&record, &status.sealing(1).unwrap()).unwrap();
+        let next = change.follow(&record).unwrap();
+        let (record, enclave) = (std::mem::replace(&mut record, next), status.epochs.enclave);
+        Message::from(Amend { denom: CASH.into(), record, change, place, enclave })
+    };
+    let txs = net.sign_each("admin", std::iter::repeat_with(&mut reseal).take(512));
+    assert!(net.verdicts(&txs).iter().all(Result::is_ok));
+    let (one_more, patience) = (reseal(), 2 * status.parameters.takeover_seconds);
+    net.time += patience - 1;
+    assert_eq!(net.send("admin", one_more.clone()), Err(Code::WrongEnclave));
+
+    net.time += 1;
+    let mut rotated = Testnet { store: net.store.clone(), time: net.time, ..Testnet::new() };
+    rotate(&mut rotated);
+    assert_eq!(rotated.send("admin", one_more.clone()), Err(Code::WrongEnclave));
+    assert_eq!(rotated.ask(GetEnclaves).keys[0].late, Some(512));
+    assert_eq!(net.send("admin", one_more), Ok(()));
+    assert_eq!(net.ask(GetEnclaves).keys[0].late, None);
 }
 
 #[test]
