@@ -1,5 +1,8 @@
 //! A store with what has been written on top of it so far, any last part of which can be undone.
 
+use std::cell::Cell;
+use std::collections::BTreeSet;
+
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
@@ -9,6 +12,10 @@ use crate::{Effects, Event, Fault, Outcome, Store, Substore, Writes};
 
 /// The format of every stored value: the first byte that `cycles_proof::encode` writes.
 const VERSION: u8 = 1;
+
+/// What the store's work costs in fuel: for each key, and for each byte. It is part of consensus.
+const READ_FUEL: (u64, u64) = (2_000, 2);
+const WRITE_FUEL: (u64, u64) = (20_000, 10);
 
 /// A block's height, and its time in Unix seconds.
 #[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
@@ -27,21 +34,53 @@ impl Clock {
     }
 }
 
+/// The fuel that contracts have had in a block, or in a mempool since the last. A failed step
+/// does not give it back.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub(crate) struct Fuel {
+    pub(crate) is_mempool: bool,
+    pub(crate) spent: u64,
+    compiled: BTreeSet<u64>,
+}
+
+impl Fuel {
+    /// Counts the cost of compiling some code, once, and gives what it counted.
+    pub(crate) fn compile(&mut self, code: u64, cost: u64) -> u64 {
+        let cost = if self.compiled.insert(code) { cost } else { 0 };
+        self.spent += cost;
+        cost
+    }
+}
+
 type RawKey = (Substore, Vec<u8>);
 
 pub(crate) struct State<'a> {
     store: &'a dyn Store,
     pub(crate) clock: Clock,
+    pub(crate) fuel: Fuel,
+    work: Cell<u64>,
     writes: Writes,
     history: Vec<Vec<u8>>,
     events: Vec<Event>,
     /// What `writes` had for each key that the running step has written.
     undo: Vec<(RawKey, Option<Option<Vec<u8>>>)>,
+    /// How many steps are running, one inside another.
+    depth: usize,
 }
 
 impl<'a> State<'a> {
     pub(crate) fn new(store: &'a dyn Store, writes: Writes, clock: Clock) -> Self {
-        Self { store, clock, writes, history: Vec::new(), events: Vec::new(), undo: Vec::new() }
+        Self {
+            store,
+            clock,
+            fuel: Fuel::default(),
+            work: Cell::new(0),
+            writes,
+            history: Vec::new(),
+            events: Vec::new(),
+            undo: Vec::new(),
+            depth: 0,
+        }
     }
 
     /// The store as its last block left it.
@@ -62,7 +101,23 @@ impl<'a> State<'a> {
             }
             _ => Err(fault(key, "is in a format that this program does not read")),
         };
-        Store::get(self, key.substore, &key.bytes)?.map(read).transpose()
+        let value = Store::get(self, key.substore, &key.bytes)?;
+        self.count(READ_FUEL, key.bytes.len() + value.as_ref().map_or(0, Vec::len));
+        value.map(read).transpose()
+    }
+
+    /// What its reads and writes have cost so far, in fuel.
+    pub(crate) fn work(&self) -> u64 {
+        self.work.get()
+    }
+
+    fn count(&self, (per_key, per_byte): (u64, u64), bytes: usize) {
+        self.work.set(self.work() + per_key + per_byte * bytes as u64);
+    }
+
+    /// For a read that only some replicas make.
+    pub(crate) fn require_unmetered<T: DeserializeOwned>(&self, key: &Key<T>) -> Result<T, Fault> {
+        self.branch().require(key)
     }
 
     /// A value that genesis or an earlier write is known to have put there.
@@ -79,8 +134,11 @@ impl<'a> State<'a> {
     }
 
     fn write(&mut self, key: RawKey, value: Option<Vec<u8>>) {
+        self.count(WRITE_FUEL, key.1.len() + value.as_ref().map_or(0, Vec::len));
         let before = self.writes.insert(key.clone(), value);
-        self.undo.push((key, before));
+        if self.depth > 0 {
+            self.undo.push((key, before));
+        }
     }
 
     /// Adds to the history, and gives the entry's number.
@@ -99,23 +157,36 @@ impl<'a> State<'a> {
         kind: &'static str,
         attributes: [(&'static str, &dyn ToString); N],
     ) {
-        let attributes = attributes.map(|(key, value)| (key, value.to_string())).into();
-        self.events.push(Event { kind, attributes });
+        let attributes = attributes.map(|(key, value)| (key.into(), value.to_string())).into();
+        self.log(Event { kind: kind.into(), attributes });
+    }
+
+    pub(crate) fn log(&mut self, event: Event) {
+        self.events.push(event);
+    }
+
+    pub(crate) fn events(&self) -> &[Event] {
+        &self.events
     }
 
     pub(crate) fn take_events(&mut self) -> Vec<Event> {
         std::mem::take(&mut self.events)
     }
 
-    /// Runs a step, and undoes all that it did if it fails. Steps do not nest.
-    pub(crate) fn atomically<E>(
+    /// Runs a step, and undoes all that it did if it fails, the steps inside it included.
+    pub(crate) fn atomically<T, E>(
         &mut self,
-        step: impl FnOnce(&mut Self) -> Result<(), E>,
-    ) -> Result<(), E> {
-        self.undo.clear();
-        let (history, events) = (self.history.len(), self.events.len());
-        step(self).inspect_err(|_| {
-            for (key, before) in self.undo.drain(..).rev() {
+        step: impl FnOnce(&mut Self) -> Result<T, E>,
+    ) -> Result<T, E> {
+        if self.depth == 0 {
+            self.undo.clear();
+        }
+        let (undo, history, events) = (self.undo.len(), self.history.len(), self.events.len());
+        self.depth += 1;
+        let result = step(self);
+        self.depth -= 1;
+        result.inspect_err(|_| {
+            for (key, before) in self.undo.drain(undo..).rev() {
                 match before {
                     Some(value) => self.writes.insert(key, value),
                     None => self.writes.remove(&key),

@@ -128,7 +128,7 @@ impl Application {
         let tx_results: Vec<_> = effects.outcomes.iter().map(result).collect();
         let events = effects.events.iter().map(event).collect();
         let all_events = effects.outcomes.iter().flat_map(|outcome| &outcome.events);
-        for event in all_events.chain(&effects.events).filter(|event| is_about_epoch(event.kind)) {
+        for event in all_events.chain(&effects.events).filter(|event| is_about_epoch(&event.kind)) {
             let epoch = event.attributes.iter().find(|(key, _)| *key == "epoch");
             tracing::info!(height, epoch = epoch.map(|(_, number)| number), "epoch {}", event.kind);
         }
@@ -243,13 +243,13 @@ fn result(outcome: &Outcome) -> ExecTxResult {
 }
 
 fn event(event: &cycles_ledger::Event) -> Event {
-    let attribute = |(key, value): &(&str, String)| EventAttribute {
+    let attribute = |(key, value): &(std::borrow::Cow<str>, String)| EventAttribute {
         key: key.to_string(),
         value: value.clone(),
         index: true,
     };
     Event {
-        r#type: event.kind.into(),
+        r#type: event.kind.to_string(),
         attributes: event.attributes.iter().map(attribute).collect(),
     }
 }

@@ -162,7 +162,7 @@ impl<'a> Cluster<'a> {
             }
         }
         let events = effects.outcomes.iter().flat_map(|it| &it.events).chain(&effects.events);
-        for event in events.filter(|event| !["tx", "message"].contains(&event.kind)) {
+        for event in events.filter(|event| !["tx", "message"].contains(&&*event.kind)) {
             let kind = format!("event {}", event.kind);
             self.log.note(&kind, format_args!("at {height}, {:?}", event.attributes));
         }

@@ -5,6 +5,7 @@ mod run;
 mod status;
 mod verifier;
 
+use std::borrow::Cow;
 use std::sync::Arc;
 
 pub(crate) use action::{Action, Context};
@@ -81,9 +82,9 @@ impl Outcome {
 #[non_exhaustive]
 pub struct Event {
     /// Its type.
-    pub kind: &'static str,
+    pub kind: Cow<'static, str>,
     /// Its keys and values.
-    pub attributes: Vec<(&'static str, String)>,
+    pub attributes: Vec<(Cow<'static, str>, String)>,
 }
 
 /// What the transactions in a mempool would do to the state. After each block a node starts a new

@@ -9,9 +9,12 @@ use rayon::prelude::*;
 use super::Context;
 use super::verifier::{Verified, Verifier};
 use crate::error::{Stop, ensure};
-use crate::state::State;
+use crate::keys::Key;
+use crate::state::{Fuel, State};
 use crate::tx::signed::Signed;
-use crate::{Code, Effects, Fault, MAX_BLOCK_GAS, Outcome, Rejection, bank, gas, governance, keys};
+use crate::{
+    Code, Effects, Fault, MAX_BLOCK_GAS, Outcome, Rejection, Substore, bank, gas, governance, keys,
+};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Mode {
@@ -67,6 +70,10 @@ fn pass<'a>(
     verifier: &mut Verifier<'a>,
 ) -> Result<Effects, Fault> {
     let (mut state, mut outcomes) = (state.branch(), Vec::new());
+    if mode == Mode::Mempool {
+        state.fuel = state.get(&pending_fuel())?.unwrap_or_default();
+        state.fuel.is_mempool = true;
+    }
     for Opened { gas, tx } in txs {
         let result = match (tx, mode) {
             (Err(rejection), _) => Err(rejection.clone().into()),
@@ -78,11 +85,25 @@ fn pass<'a>(
         let rejection = Stop::split(result)?.err();
         outcomes.push(Outcome { rejection, gas: *gas, events: state.take_events() });
     }
+    if mode == Mode::Mempool {
+        let fuel = std::mem::take(&mut state.fuel);
+        state.put(&pending_fuel(), &fuel);
+    }
     Ok(state.into_effects(0, outcomes))
 }
 
-/// Takes the sequence and the fee.
+/// Only a mempool's pending writes ever have it.
+fn pending_fuel() -> Key<Fuel> {
+    Key::new(Substore::App, "pending fuel", &[])
+}
+
+/// Takes the sequence, the fee and the fuel. What pays nothing takes no fuel from the block.
 fn admit(state: &mut State, tx: &Signed) -> Result<(), Stop> {
+    let spent = state.fuel.spent;
+    take_dues(state, tx).inspect_err(|_| state.fuel.spent = spent)
+}
+
+fn take_dues(state: &mut State, tx: &Signed) -> Result<(), Stop> {
     let (last, height) = (tx.timeout_height, state.clock.height);
     ensure!(
         last == 0 || height <= last,

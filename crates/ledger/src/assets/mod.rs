@@ -16,6 +16,11 @@ pub fn asset_address(denom: &str) -> Address {
     Address::keyless(&format!("asset/{denom}"))
 }
 
+/// Whether an asset with this name is a contract's.
+pub(crate) fn is_contracts(denom: &str) -> bool {
+    denom.starts_with("contract/")
+}
+
 pub(crate) fn check_denom(denom: &str) -> Result<(), Rejection> {
     let is_allowed = |letter: char| letter.is_ascii_alphanumeric() || "/:._-".contains(letter);
     ensure!(

@@ -3,7 +3,7 @@
 use cycles_proof::Epoch;
 use cycles_seal::Address;
 
-use super::check_denom;
+use super::{check_denom, is_contracts};
 use crate::error::{Stop, ensure};
 use crate::governance::check_accounts;
 use crate::keys::{self, Key};
@@ -11,8 +11,10 @@ use crate::state::State;
 use crate::{Asset, AssetState, Code, Coin, Fault, Price, Pricing, Quoted, Rejection, Substore};
 
 const MAX_ORACLES: usize = 32;
+/// The other slots are kept for the validators.
+const MAX_CONTRACTS_ASSETS: usize = Asset::MAX_COUNT / 2;
 /// All the epochs that there can be issue less than this again, so no sum overflows.
-const GENESIS_SUPPLY_BOUND: u128 = 1 << 120;
+const MINTED_SUPPLY_BOUND: u128 = 1 << 120;
 
 fn list() -> Key<Vec<(Address, String)>> {
     Key::new(Substore::Assets, "list", &[])
@@ -62,7 +64,29 @@ pub(crate) fn check_price(state: &State, asset: &Asset, price: Price) -> Result<
     Ok(())
 }
 
+/// For genesis and the validators, who have no say over a contract's asset.
 pub(crate) fn check_definition(state: &State, asset: &Asset) -> Result<(), Stop> {
+    ensure!(
+        !is_contracts(&asset.denom),
+        Malformed,
+        "only a contract's assets start with contract/"
+    );
+    check_terms(state, asset)
+}
+
+pub(crate) fn check_contracts_asset(state: &State, asset: &Asset) -> Result<(), Stop> {
+    let is_new = state.get(&keys::asset(&asset.denom))?.is_none();
+    ensure!(is_new, Malformed, "{} exists, and its price never changes", asset.denom);
+    let count = state.require(&list())?.iter().filter(|(_, denom)| is_contracts(denom)).count();
+    ensure!(
+        count < MAX_CONTRACTS_ASSETS,
+        AboveLimit,
+        "contracts have at most {MAX_CONTRACTS_ASSETS} assets on a chain"
+    );
+    check_terms(state, asset)
+}
+
+fn check_terms(state: &State, asset: &Asset) -> Result<(), Stop> {
     let Asset { denom, decimals, pricing, .. } = asset;
     check_denom(denom)?;
     let most = cycles_model::Asset::MAX_DECIMALS;
@@ -100,11 +124,11 @@ pub(crate) fn define(state: &mut State, asset: &Asset) -> Result<(), Fault> {
     Ok(())
 }
 
-/// Adds to the public supply, which only genesis does.
+/// Adds to the public supply, which only genesis and the asset's own contract do.
 pub(crate) fn mint(state: &mut State, coin: &Coin) -> Result<(), Stop> {
     let mut asset = by_denom(state, &coin.denom)?;
     asset.supply = asset.supply.saturating_add(coin.amount);
-    let is_within = asset.supply < GENESIS_SUPPLY_BOUND;
+    let is_within = asset.supply < MINTED_SUPPLY_BOUND;
     ensure!(is_within, AboveLimit, "the balances of {} add up to 2^120 or more", coin.denom);
     save(state, &asset);
     Ok(())

@@ -1,22 +1,27 @@
 //! Transfers.
 
-use super::state::{credit, debit};
+use super::state::transfer;
 use crate::app::{Action, Context};
 use crate::error::{Stop, ensure};
 use crate::state::State;
-use crate::{AccountId, Coin, Rejection, Transfer};
+use crate::{AccountId, Coin, Rejection, Transfer, assets};
 
 const MAX_COINS: usize = 8;
 
+/// What one payment can be made of. It may be nothing.
+pub(crate) fn check_coins(coins: &[Coin]) -> Result<(), Rejection> {
+    ensure!(
+        coins.len() <= MAX_COINS && coins.iter().all(|coin| coin.amount > 0),
+        Malformed,
+        "a payment has at most {MAX_COINS} coins, each above zero"
+    );
+    coins.iter().try_for_each(|coin| assets::check_denom(&coin.denom))
+}
+
 impl Action for Transfer {
     fn check_stateless(&self) -> Result<(), Rejection> {
-        ensure!(
-            (1..=MAX_COINS).contains(&self.coins.len())
-                && self.coins.iter().all(|coin| coin.amount > 0),
-            Malformed,
-            "a transfer has from 1 to {MAX_COINS} coins, each above zero"
-        );
-        Ok(())
+        ensure!(!self.coins.is_empty(), Malformed, "a transfer has at least one coin");
+        check_coins(&self.coins)
     }
 
     fn authorize(&self, _: &State, signer: AccountId) -> Result<(), Stop> {
@@ -25,15 +30,6 @@ impl Action for Transfer {
     }
 
     fn execute(&self, state: &mut State, _: &Context) -> Result<(), Stop> {
-        for coin in &self.coins {
-            debit(state, self.from, coin)?;
-            credit(state, self.to, coin)?;
-        }
-        let amount = self.coins.iter().map(Coin::to_string).collect::<Vec<_>>().join(",");
-        state.emit(
-            "transfer",
-            [("recipient", &self.to), ("sender", &self.from), ("amount", &amount)],
-        );
-        Ok(())
+        transfer(state, self.from, self.to, &self.coins)
     }
 }

@@ -4,7 +4,7 @@ use super::state::{credit, debit};
 use crate::error::{Stop, ensure};
 use crate::state::State;
 use crate::tx::signed::Signed;
-use crate::{Coin, Message, Parameters, assets, keys};
+use crate::{AccountId, Coin, Fees, Message, Parameters, assets, keys};
 
 impl Parameters {
     /// The least fee, with rent. It saturates at a sum that no account holds.
@@ -36,12 +36,26 @@ pub(crate) fn collect(state: &mut State, tx: &Signed) -> Result<(), Stop> {
         "it offers a fee of {paid}, and needs {due}"
     );
     if paid.amount > 0 {
-        debit(state, tx.signer, &paid)?;
-        match fees.recipient {
-            Some(recipient) => credit(state, recipient, &paid)?,
-            None => assets::state::burn(state, &paid)?,
-        }
+        take(state, fees, tx.signer, paid.amount)?;
         state.emit("tx", [("fee", &paid), ("fee_payer", &tx.signer)]);
     }
     Ok(())
+}
+
+/// Takes base units of the fees' asset, for their recipient or to burn them.
+pub(crate) fn take(
+    state: &mut State,
+    fees: &Fees,
+    payer: AccountId,
+    amount: u128,
+) -> Result<(), Stop> {
+    if amount == 0 {
+        return Ok(());
+    }
+    let coin = Coin::new(amount, &fees.denom);
+    debit(state, payer, &coin)?;
+    match fees.recipient {
+        Some(recipient) => Ok(credit(state, recipient, &coin)?),
+        None => Ok(assets::state::burn(state, &coin)?),
+    }
 }

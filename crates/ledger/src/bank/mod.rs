@@ -12,6 +12,8 @@ use bech32::primitives::decode::CheckedHrpstring;
 use bech32::{Bech32, Hrp};
 use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
 
+pub(crate) use action::check_coins;
+
 use crate::{Rejection, text};
 
 /// A public account, written `cycles1…`. It has nothing to do with any firm's sealed address.

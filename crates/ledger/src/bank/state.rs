@@ -58,6 +58,23 @@ pub(crate) fn debit(state: &mut State, id: AccountId, coin: &Coin) -> Result<(),
     Ok(())
 }
 
+pub(crate) fn transfer(
+    state: &mut State,
+    from: AccountId,
+    to: AccountId,
+    coins: &[Coin],
+) -> Result<(), Stop> {
+    for coin in coins {
+        debit(state, from, coin)?;
+        credit(state, to, coin)?;
+    }
+    if !coins.is_empty() {
+        let amount = coins.iter().map(Coin::to_string).collect::<Vec<_>>().join(",");
+        state.emit("transfer", [("recipient", &to), ("sender", &from), ("amount", &amount)]);
+    }
+    Ok(())
+}
+
 fn set_balance(state: &mut State, id: AccountId, mut account: Account, balance: Coin) {
     account.balances.retain(|coin| coin.denom != balance.denom);
     if balance.amount > 0 {

@@ -1,64 +1,78 @@
-//! Contracts, and their part in the graph.
+//! Contracts, and their part in the graph. `docs/contracts.md` has the rules.
+//!
+//! A contract's records live for one epoch. It posts them in its turn, just before the freeze.
+//! When the epoch ends, the ledger reads the contract's notices, takes what is left of its records
+//! out of the set, returns its money and tells it. None of that needs the contract's help, and
+//! each part takes as many blocks as it needs, with bounded work in each.
 
+mod action;
+mod call;
+pub(crate) mod code;
+mod collect;
+mod contract;
+pub mod cosmwasm;
+mod host;
+mod issuance;
+pub mod keys;
+mod message;
+mod notices;
+mod parameters;
+mod post;
+mod query;
+mod queue;
+mod round;
+mod storage;
+mod tell;
+mod tie;
+mod turn;
+
+use cycles_abi::{Bounds, Node};
+use cycles_seal::{Address, Record};
 use serde::{Deserialize, Serialize};
 
-use crate::error::Stop;
+pub use code::{Code, Wasm};
+pub use contract::{Contract, Failure, party};
+pub use message::{Consent, DEFAULT_FUEL, Execute, Instantiate, Prepay, Upload};
+pub(crate) use notices::piece_added;
+pub use parameters::Parameters;
+pub(crate) use query::answer;
+pub use query::{Ask, FindCode, FindContract, GetCode, GetContract, GetContracts, GetTie};
+pub(crate) use round::{before_freeze, end_block, epoch_ended, have_work};
+pub use tie::{Debt, Tie};
+
 use crate::state::State;
-use crate::{AccountId, Fault, Rejection, Settlement};
+use crate::{AccountId, Fault, history};
 
-crate::tx::message::messages! {}
+crate::tx::message::messages! {
+    Upload = "/cycles.v1.MsgUpload",
+    Instantiate = "/cycles.v1.MsgInstantiate",
+    Execute = "/cycles.v1.MsgExecute",
+    Prepay = "/cycles.v1.MsgPrepay",
+    Consent = "/cycles.v1.MsgConsent",
+}
 
-/// What this component adds to the history.
+/// What contracts add to the history.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
-pub enum Fact {}
+#[expect(missing_docs, reason = "the fields are those of the messages")]
+pub enum Fact {
+    /// A contract was made.
+    Instantiated { contract: AccountId, code: u64, creator: AccountId, label: String },
+    /// A party's consent took the place of any before it.
+    Consented { contract: AccountId, party: Address, account: AccountId, bounds: Bounds },
+    /// A contract first used one of its nodes. A new loan to or from that party leaves the set
+    /// when its epoch settles, as the contract keeps it.
+    Joined { contract: AccountId, node: Node, party: Address },
+    /// A contract posted these records in others' names. They end with their epoch.
+    Posted { contract: AccountId, epoch: u32, records: Vec<Record> },
+    /// A contract says that a debtor owes it no more than this, after a payment outside the graph.
+    WroteDown { contract: AccountId, debtor: Address, to: u64 },
+    /// The open epoch could not freeze after all, and what was posted for it is gone.
+    Recalled { epoch: u32 },
+}
 
-/// This component's part of the chain's parameters.
-#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
-#[non_exhaustive]
-pub struct Parameters {}
-
-impl Parameters {
-    pub(crate) fn development() -> Self {
-        Self::default()
+impl Fact {
+    fn record(self, state: &mut State) -> Result<(), Fault> {
+        state.record(history::Fact::Contracts(self)).map(drop)
     }
-
-    pub(crate) fn check(&self) -> Result<(), Rejection> {
-        Ok(())
-    }
-}
-
-/// Answers a query, if the path is this component's.
-pub(crate) fn answer(_: &State, _path: &str, _data: &[u8]) -> Option<Result<Vec<u8>, Stop>> {
-    None
-}
-
-pub(crate) fn end_block(_: &mut State) -> Result<(), Fault> {
-    Ok(())
-}
-
-/// Whether contracts want an epoch that would otherwise stay open.
-pub(crate) fn have_work(_: &State) -> Result<bool, Fault> {
-    Ok(false)
-}
-
-/// Called at the end of each block in which the open epoch is due to freeze. Says whether it may.
-pub(crate) fn before_freeze(_: &mut State) -> Result<bool, Fault> {
-    Ok(true)
-}
-
-/// A piece has joined the signer's attempt.
-pub(crate) fn piece_added(
-    _: &mut State,
-    _signer: AccountId,
-    _: cycles_seal::Salt,
-    _: &cycles_proof::Piece,
-) -> Result<(), Fault> {
-    Ok(())
-}
-
-/// The frozen epoch has settled, or lapsed.
-pub(crate) fn epoch_ended(_: &mut State, _epoch: u32, _: Option<&Settlement>) -> Result<(), Fault> {
-    Ok(())
 }

@@ -91,7 +91,8 @@ impl Action for AddPiece {
         let mut attempt = Attempt::load(state, operator, self.salt)?;
         attempt.add_piece(state, &self.piece)?;
         attempt.save(state);
-        Ok(crate::contracts::piece_added(state, operator, self.salt, &self.piece)?)
+        let entry = attempt.entries.last().ok_or_else(|| Fault::new("a piece has no entry"))?;
+        Ok(crate::contracts::piece_added(state, *entry, &self.piece)?)
     }
 }
 
@@ -171,6 +172,6 @@ impl Action for Finish {
         state.emit("settled", [("epoch", &frozen.epoch), ("notices", &settlement.notices)]);
         state.record(Fact::Settled(settlement.clone()))?;
         crate::requests::settled(state, context.signer, &settlement)?;
-        Ok(crate::contracts::epoch_ended(state, settlement.epoch, Some(&settlement))?)
+        Ok(crate::contracts::epoch_ended(state, Some(&settlement))?)
     }
 }

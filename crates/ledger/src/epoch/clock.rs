@@ -66,10 +66,10 @@ pub(crate) fn end_block(state: &mut State) -> Result<(), Fault> {
         if now.time >= deadline {
             epochs.idle = false;
             epochs.end_frozen(state, &parameters)?;
-            Set::load(state)?.thaw(state);
+            Set::load(state)?.thaw(state)?;
             state.record(Fact::Lapsed(epoch))?;
             state.emit("lapsed", [("epoch", &epoch)]);
-            contracts::epoch_ended(state, epoch, None)?;
+            contracts::epoch_ended(state, None)?;
         }
         return Ok(());
     }

@@ -2,6 +2,7 @@
 
 mod action;
 mod issuer;
+pub(crate) mod leftovers;
 pub(crate) mod message;
 pub(crate) mod page;
 mod rules;
@@ -51,6 +52,8 @@ pub(crate) enum Shelf {
     Carried(u64),
     /// What the attempt with this number left out, in order.
     Dormant(u64),
+    /// What contracts have posted. It ends with its epoch, and no change can name it.
+    Posted,
 }
 
 /// What can become of a record next.
@@ -58,7 +61,7 @@ pub(crate) enum Shelf {
 pub enum Standing {
     /// It is in the open epoch, and its owner can change it.
     Live,
-    /// It is in the frozen epoch, and nobody can change it until that settles or lapses.
+    /// Nobody can change it until the frozen epoch has ended, and contracts' records are collected.
     Frozen,
     /// It is in no epoch until its owner reseals it. It can be cancelled or withdrawn.
     Dormant,

@@ -17,7 +17,7 @@ const SLOTS: usize = 256;
 #[derive(Clone, Copy, Serialize, Deserialize)]
 pub(super) struct Slot {
     pub(super) commitment: Commitment,
-    present: bool,
+    pub(super) present: bool,
 }
 
 impl Place {
@@ -26,6 +26,7 @@ impl Place {
             Shelf::Intake => (b'i', 0),
             Shelf::Carried(attempt) => (b'c', attempt),
             Shelf::Dormant(attempt) => (b'd', attempt),
+            Shelf::Posted => (b'p', 0),
         };
         let suffix = [&[kind][..], &attempt.to_be_bytes(), &self.page.to_be_bytes()].concat();
         Key::new(Substore::Sealed, name, &suffix)

@@ -19,15 +19,20 @@ const SWEPT_PAGES: usize = 256;
 #[derive(Serialize, Deserialize)]
 pub(crate) struct Set {
     /// The last settlement's outputs.
-    carried: Run,
+    pub(super) carried: Run,
     /// What came from then until the last freeze. It is frozen, or its epoch lapsed.
-    earlier: Run,
+    pub(super) earlier: Run,
     /// What has come since. Its pages follow those of `earlier`.
-    intake: Run,
+    pub(super) intake: Run,
+    /// What contracts have posted for the epoch that is frozen, or about to be.
+    pub(super) posted: Run,
     /// Whether the first two are frozen.
-    is_frozen: bool,
+    pub(super) is_frozen: bool,
+    /// What the last settlement left dormant, while contracts' leftovers are taken out of it and
+    /// of `carried`. Until then neither can be changed.
+    pub(super) held: Option<Run>,
     /// The last attempt that settled and left records dormant.
-    last_dormant: Option<u64>,
+    pub(super) last_dormant: Option<u64>,
 }
 
 /// What one settlement left dormant.
@@ -53,11 +58,13 @@ fn debris_key() -> Key<VecDeque<Run>> {
 pub(crate) fn init(state: &mut State) {
     let empty = || Run::empty(Shelf::Intake, 0);
     let (carried, earlier, intake) = (empty(), empty(), empty());
-    Set { carried, earlier, intake, is_frozen: false, last_dormant: None }.save(state);
+    let posted = Run::empty(Shelf::Posted, 0);
+    Set { carried, earlier, intake, posted, is_frozen: false, held: None, last_dormant: None }
+        .save(state);
 }
 
 /// Queues pages for deletion.
-pub(crate) fn discard(state: &mut State, runs: [Run; 2]) -> Result<(), Fault> {
+pub(crate) fn discard<const N: usize>(state: &mut State, runs: [Run; N]) -> Result<(), Fault> {
     let mut debris = state.get(&debris_key())?.unwrap_or_default();
     debris.extend(runs.into_iter().filter(|run| !run.pages.is_empty()));
     state.put(&debris_key(), &debris);
@@ -87,7 +94,7 @@ impl Set {
         state.require(&set_key())
     }
 
-    fn save(&self, state: &mut State) {
+    pub(super) fn save(&self, state: &mut State) {
         state.put(&set_key(), self);
     }
 
@@ -104,9 +111,13 @@ impl Set {
         self.intake.records + if self.is_frozen { 0 } else { self.older_records() }
     }
 
+    pub(crate) const fn posted_records(&self) -> u64 {
+        self.posted.records
+    }
+
     /// The pages of the frozen epoch, if there is one, in the order of its proof.
     pub(crate) fn frozen_places(&self) -> impl Iterator<Item = Place> + use<> {
-        self.carried.places().chain(self.earlier.places())
+        self.carried.places().chain(self.earlier.places()).chain(self.posted.places())
     }
 
     /// The pages of all that is frozen or live.
@@ -130,6 +141,14 @@ impl Set {
         Ok(())
     }
 
+    /// Adds contracts' records. They have room of their own, so that neither they nor firms can
+    /// keep the others out.
+    pub(crate) fn post(mut self, state: &mut State, records: &[Live]) -> Result<(), Fault> {
+        self.posted.add_records(state, records)?;
+        self.save(state);
+        Ok(())
+    }
+
     /// Freezes all that is live, and gives its count.
     pub(crate) fn freeze(mut self, state: &mut State) -> u64 {
         let end = self.intake.pages.end;
@@ -139,11 +158,17 @@ impl Set {
         self.earlier.records += intake.records;
         self.is_frozen = true;
         self.save(state);
-        self.older_records()
+        self.older_records() + self.posted.records
     }
 
-    pub(crate) fn thaw(self, state: &mut State) {
-        Self { is_frozen: false, ..self }.save(state);
+    /// Makes what was frozen live again, but for what contracts posted.
+    pub(crate) fn thaw(self, state: &mut State) -> Result<(), Fault> {
+        let posted = Run::empty(Shelf::Posted, self.posted.pages.end);
+        if self.posted.records > 0 {
+            discard(state, [self.posted.clone()])?;
+        }
+        Self { is_frozen: false, posted, ..self }.save(state);
+        Ok(())
     }
 
     /// Puts an attempt's outputs in the place of the frozen records.
@@ -156,17 +181,27 @@ impl Set {
         let nothing = Run::empty(Shelf::Intake, self.intake.pages.start);
         let carried = std::mem::replace(&mut self.carried, live);
         discard(state, [carried, std::mem::replace(&mut self.earlier, nothing)])?;
+        if self.posted.records > 0 {
+            return Self { held: Some(dormant), ..self }.thaw(state);
+        }
+        self.release(state, dormant)
+    }
+
+    /// Lets owners at the last settlement's outputs, of which these are the dormant ones.
+    pub(super) fn release(mut self, state: &mut State, dormant: Run) -> Result<(), Fault> {
         if let (Shelf::Dormant(attempt), 1..) = (dormant.shelf, dormant.records) {
             let previous = self.last_dormant.replace(attempt);
             state.put(&dormant_key(attempt), &Dormant { run: dormant, previous });
         }
-        self.thaw(state);
-        Ok(())
+        Self { held: None, ..self }.thaw(state)
     }
 
     /// The standing of a page's records, unless the page is no part of the set.
     fn standing(&self, state: &State, place: Place) -> Result<Option<Standing>, Fault> {
-        Ok(if let Shelf::Dormant(attempt) = place.shelf {
+        let is_held = |dormant: &Run| dormant.contains(place) || self.carried.contains(place);
+        Ok(if self.posted.contains(place) || self.held.as_ref().is_some_and(is_held) {
+            Some(Standing::Frozen)
+        } else if let Shelf::Dormant(attempt) = place.shelf {
             let settled = state.get(&dormant_key(attempt))?;
             settled.filter(|dormant| dormant.run.contains(place)).map(|_| Standing::Dormant)
         } else if self.carried.contains(place) || self.earlier.contains(place) {
@@ -222,12 +257,15 @@ impl Set {
         let mut frozen = None;
         for place in self.intake.places().chain(self.frozen_places()) {
             if place.holds(state, wanted)? {
-                if !self.is_frozen || self.intake.contains(place) {
+                if self.standing(state, place)? == Some(Standing::Live) {
                     return Ok(Some(Location { place, standing: Standing::Live }));
                 }
                 frozen = Some(Location { place, standing: Standing::Frozen });
                 break;
             }
+        }
+        if let Some(place) = self.held.as_ref().map_or(Ok(None), |run| run.search(state, wanted))? {
+            frozen = Some(Location { place, standing: Standing::Frozen });
         }
         let mut next = self.last_dormant;
         while let Some(attempt) = next {

@@ -51,7 +51,7 @@ fn a_failed_message_undoes_the_others_but_not_the_fee() {
 
     let outcome = &effects.outcomes[0];
     assert_eq!(outcome.code(), 5);
-    assert_eq!(outcome.events.iter().map(|event| event.kind).collect::<Vec<_>>(), ["tx"]);
+    assert_eq!(outcome.events.iter().map(|event| &event.kind).collect::<Vec<_>>(), ["tx"]);
     let alice = net.account("alice");
     assert_eq!((alice.sequence, alice.balance(CASH), alice.balance(FEE)), (1, FUNDS, FUNDS - 1010));
     assert_eq!(net.asset(FEE).supply, 3 * FUNDS - 1010);

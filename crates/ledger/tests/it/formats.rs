@@ -19,7 +19,7 @@ fn the_same_blocks_always_give_this_state() {
     net.freeze();
     assert_eq!(
         hex::encode(net.store.hash()),
-        "2cdac6e0619b71604eaf91e97cce04ff8df06d99ed0d36014e66890ab7ff3339"
+        "5ab181ff112aec9a75e2b9ecd7d9431cb516ea284a4425162491693443526857"
     );
 }
 
