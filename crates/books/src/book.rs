@@ -97,6 +97,11 @@ impl Book {
         &self.0.notes
     }
 
+    /// The legal name of a party that goes by this VAT id.
+    pub fn legal_name(&self, party: &str) -> Option<&str> {
+        self.0.legal_names.get(party).map(String::as_str)
+    }
+
     /// How many obligations were read with no id, and got their row's number.
     pub fn numbered_by_row(&self) -> usize {
         self.0.numbered_by_row

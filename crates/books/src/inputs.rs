@@ -15,6 +15,23 @@ const MAX_FILES: usize = 1_000_000;
 const MAX_FOLDER_DEPTH: usize = 32;
 const MAX_ARCHIVE_DEPTH: usize = 3;
 
+/// A file in memory. Its name is for messages, and is never opened.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Upload {
+    /// What its sender calls it.
+    pub name: String,
+    /// Its content.
+    pub bytes: Vec<u8>,
+}
+
+impl Upload {
+    /// A file with this name and content.
+    pub fn new(name: impl Into<String>, bytes: Vec<u8>) -> Self {
+        Self { name: name.into(), bytes }
+    }
+}
+
 /// One file, read as far as it can be without the others.
 #[derive(Default)]
 pub(crate) struct Input {
@@ -58,11 +75,27 @@ pub(crate) fn load(paths: &[&Path], options: &Options) -> Result<Vec<Input>, Err
             read().or_else(|error| pass_over(Failure::Broken(error), &path, is_named, options))
         }
     };
-    // Collected in full, so that the error is that of the first file on any number of threads.
-    let opened: Vec<_> = found.into_par_iter().map(open).collect();
+    join(found.into_par_iter().map(open).collect(), paths.first().copied())
+}
+
+/// The same for files in memory. They share one budget, or many small archives could fill it.
+pub(crate) fn load_uploads(uploads: &[Upload], options: &Options) -> Result<Vec<Input>, Error> {
+    let mut budget = Budget::for_packed(uploads.iter().map(|upload| upload.bytes.len()).sum());
+    let open = |Upload { name, bytes }: &Upload| {
+        let (path, mut files) = (Path::new(name), Vec::new());
+        Source::unpack(name.clone(), bytes.clone(), &mut budget)
+            .and_then(|source| unpack(path.into(), source, 0, &mut budget, &mut files))
+            .and_then(|()| read_unpacked(files, path, true, options))
+            .or_else(|error| pass_over(Failure::Broken(error), path, true, options))
+    };
+    join(uploads.iter().map(open).collect(), uploads.first().map(|it| Path::new(&it.name)))
+}
+
+/// Takes every file's outcome, so that the error is that of the first on any number of threads.
+fn join(opened: Vec<Result<Vec<Input>, Error>>, first: Option<&Path>) -> Result<Vec<Input>, Error> {
     let inputs: Vec<Input> =
         opened.into_iter().collect::<Result<Vec<_>, _>>()?.into_iter().flatten().collect();
-    match paths.first() {
+    match first {
         Some(path) if !inputs.iter().any(|input| input.is_understood) => {
             let first = inputs.iter().flat_map(|input| &input.notes).next();
             let example = first.map(|note| format!(" ({}: {})", note.file, note.reason));
@@ -143,6 +176,15 @@ fn read_file(path: &Path, is_named: bool, options: &Options) -> Result<Vec<Input
     let mut budget = source.budget();
     let mut files = Vec::new();
     unpack(path.into(), source, 0, &mut budget, &mut files)?;
+    read_unpacked(files, path, is_named, options)
+}
+
+fn read_unpacked(
+    files: Vec<(PathBuf, Option<Source>)>,
+    path: &Path,
+    is_named: bool,
+    options: &Options,
+) -> Result<Vec<Input>, Error> {
     let read = |(inner, source): (PathBuf, Option<Source>)| match source {
         None => Ok(vec![left_out(&inner.display().to_string(), None, "it is hidden or temporary")]),
         Some(source) => read_source(source, &inner, options)

@@ -12,6 +12,8 @@ use cycles_tables::text::printable;
 pub enum NoteKind {
     /// Something was read, and deserves a look.
     Warning,
+    /// Rows with one id, or parties that are no members. In a round, their debts count all the same.
+    Counted,
     /// An invoice on which its two sides disagree. It is left out.
     Disputed,
     /// Two parties that may be one. They were kept apart.
@@ -62,7 +64,7 @@ impl NoteKind {
     /// Its name in files and messages.
     pub fn label(self) -> &'static str {
         match self {
-            Self::Warning => "warning",
+            Self::Warning | Self::Counted => "warning",
             Self::Disputed => "disputed",
             Self::LikelyMatch => "likely match",
             Self::LeftOut => "left out",

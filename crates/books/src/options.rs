@@ -18,6 +18,8 @@ pub struct Options {
     pub owner: Option<String>,
     /// The firm whose books a file, folder or archive holds. The longest path that fits wins.
     pub owners: Vec<(PathBuf, String)>,
+    /// The firm whose books an export holds, where neither the above nor the export says.
+    pub default_owner: Option<String>,
     /// Which names and VAT ids are one firm.
     pub members: Option<Members>,
     /// The folders of earlier results. What they set off is taken off e-invoices that come again.

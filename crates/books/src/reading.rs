@@ -1,9 +1,9 @@
-//! From paths to a book.
+//! From files to a book.
 
 use std::path::Path;
 
 use crate::builder::{Builder, Currencies};
-use crate::inputs::{self, Input};
+use crate::inputs::{self, Input, Upload};
 use crate::matching::{self, Matcher};
 use crate::plain::{self, Chunk, Plain};
 use crate::{Book, Error, Options, repeats, unread};
@@ -12,16 +12,31 @@ use crate::{Book, Error, Options, repeats, unread};
 ///
 /// Amounts with no currency join the only one that is named, and are refused among several.
 pub fn read(inputs: &[impl AsRef<Path>], options: &Options) -> Result<Book, Error> {
-    gather(&Vec::from_iter(inputs.iter().map(AsRef::as_ref)), options, Currencies::Joined)
+    let paths = Vec::from_iter(inputs.iter().map(AsRef::as_ref));
+    gather(inputs::load(&paths, options)?, options, Currencies::Joined)
 }
 
 /// As [`read`], for listing and not for clearing: amounts with no currency stay without one.
 pub fn import(inputs: &[impl AsRef<Path>], options: &Options) -> Result<Book, Error> {
-    gather(&Vec::from_iter(inputs.iter().map(AsRef::as_ref)), options, Currencies::AsWritten)
+    let paths = Vec::from_iter(inputs.iter().map(AsRef::as_ref));
+    gather(inputs::load(&paths, options)?, options, Currencies::AsWritten)
 }
 
-fn gather(paths: &[&Path], options: &Options, currencies: Currencies) -> Result<Book, Error> {
-    let mut inputs = inputs::load(paths, options)?;
+/// As [`read`], for files in memory.
+pub fn read_uploads(files: &[Upload], options: &Options) -> Result<Book, Error> {
+    gather(inputs::load_uploads(files, options)?, options, Currencies::Joined)
+}
+
+/// As [`import`], for files in memory.
+pub fn import_uploads(files: &[Upload], options: &Options) -> Result<Book, Error> {
+    gather(inputs::load_uploads(files, options)?, options, Currencies::AsWritten)
+}
+
+fn gather(
+    mut inputs: Vec<Input>,
+    options: &Options,
+    currencies: Currencies,
+) -> Result<Book, Error> {
     unread::check_mapped(&inputs, &options.columns)?;
     repeats::leave_out_copied_tables(&mut inputs, options);
     let mut builder = Builder::default();

@@ -243,13 +243,13 @@ impl<'b> Repeats<'b> {
                 ),
             };
             let (file, line) = builder.origin(pair.later);
-            Note::new(NoteKind::Warning, file, line, reason)
+            Note::new(NoteKind::Counted, file, line, reason)
         };
         let mut notes: Vec<Note> = pairs.iter().take(MAX_WARNINGS).map(warn).collect();
         if pairs.len() > MAX_WARNINGS {
             let reason =
                 format!("{} more rows repeat an id; all count", pairs.len() - MAX_WARNINGS);
-            notes.push(Note::new(NoteKind::Warning, "", None, reason));
+            notes.push(Note::new(NoteKind::Counted, "", None, reason));
         }
         notes
     }

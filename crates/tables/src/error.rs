@@ -39,6 +39,16 @@ impl Error {
         self
     }
 
+    /// The file at fault.
+    pub fn file(&self) -> Option<&str> {
+        self.0.file.as_deref()
+    }
+
+    /// What to do about it.
+    pub fn mend(&self) -> &str {
+        &self.0.mend
+    }
+
     /// The line at fault.
     pub fn line(&self) -> Option<u32> {
         self.0.line

@@ -53,7 +53,8 @@ impl Source {
         Self::unpack(name.into(), bytes, &mut budget)
     }
 
-    pub(crate) fn unpack(name: String, bytes: Vec<u8>, budget: &mut Budget) -> Result<Self, Error> {
+    /// The same, within a budget that several files share.
+    pub fn unpack(name: String, bytes: Vec<u8>, budget: &mut Budget) -> Result<Self, Error> {
         if !bytes.starts_with(GZIP) {
             return Ok(Self { name, bytes });
         }

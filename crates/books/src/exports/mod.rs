@@ -33,7 +33,7 @@ pub(crate) fn read(table: &Table, path: &Path, options: &Options) -> Result<Opti
     let mut notes = Vec::from_iter(table.warning().map(|text| warning(text.into())));
     let titles = grid.titles();
     let (given, titled) = (owner::given(path, options), owner::in_title(&titles));
-    let owner = given.or(titled).ok_or_else(|| {
+    let owner = given.or(titled).or(options.default_owner.as_deref()).ok_or_else(|| {
         let cause = "this is an export of one firm's books, and does not say whose";
         let mend = "Name the firm with --owner NAME. For several firms, give --owner-of PATH=NAME \
             for each, or --members FILE and a folder named after each member";

@@ -216,6 +216,6 @@ impl<'o> Matcher<'o> {
             "the members' list lacks {}{more}; their debts count, unless you give --members-only",
             shown.join(", ")
         );
-        (!shown.is_empty()).then(|| Note::new(NoteKind::Warning, "", None, reason))
+        (!shown.is_empty()).then(|| Note::new(NoteKind::Counted, "", None, reason))
     }
 }

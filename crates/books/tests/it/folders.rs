@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use cycles_books::{NoteKind, Options};
+use cycles_books::{NoteKind, Options, Upload, import_uploads};
 
 use crate::support::{Desk, assert_notes, assert_refused, gzip, notes, rows, ubl, zip};
 
@@ -89,4 +89,16 @@ fn public_samples_count_once_in_either_syntax() {
         cycles_books::read(&files.map(|file| folder.join(file)), &Options::default()).unwrap();
     assert_eq!(rows(&book), ["1234567890,DE987654321,DE123456789,357.00,EUR,2021-02-04"]);
     assert_notes(notes(&book, NoteKind::LeftOut), &["counts once", "pro forma"]);
+}
+
+#[test]
+fn uploads_are_read_from_memory_and_share_one_limit() {
+    let mut options = Options::default();
+    options.skip_unreadable = true;
+    let scan = gzip(&[PICTURE, &vec![0; 70 << 20]].concat());
+    let uploads = [("-", zip(&[("a.csv", PLAIN)])), ("one.gz", scan.clone()), ("two.gz", scan)];
+    let book = import_uploads(&uploads.map(|(name, bytes)| Upload::new(name, bytes)), &options);
+    let book = book.unwrap();
+    assert_eq!(rows(&book), ["2,Bolt,Acme,5"]);
+    assert_notes(notes(&book, NoteKind::LeftOut), &["a picture", "more than the limit"]);
 }

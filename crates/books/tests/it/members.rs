@@ -81,7 +81,7 @@ fn members_are_one_party_in_every_kind_of_file_and_own_their_folders() {
     let of_members =
         ["1,Acme,Mill & Sons,10,EUR", "2,Mill & Sons,Acme,20,EUR", "6,Acme,Mill & Sons,30,EUR"];
     assert_eq!(rows(&book)[2..4], ["4,Acme,Cask,7,EUR", "5,Acme,FR99887766554,9,EUR"]);
-    assert_notes(notes(&book, NoteKind::Warning), &["lacks \"Cask\", \"FR99887766554\""]);
+    assert_notes(notes(&book, NoteKind::Counted), &["lacks \"Cask\", \"FR99887766554\""]);
 
     desk.options.members_only = true;
     let book = desk.read("in").unwrap();
