@@ -64,6 +64,8 @@ pub struct Invoice {
     pub set_off: Decimal,
     /// When it falls due.
     pub due: Option<Date>,
+    /// Whether it is interest that has no invoice, and that this round first brings into the books.
+    pub is_new_interest: bool,
 }
 
 /// The net change in a firm's balance of an asset.
@@ -124,7 +126,13 @@ impl Statement {
 
     /// Whether the round changed anything for the firm.
     pub fn has_effect(&self) -> bool {
-        self.has_liquidity() || self.invoices().any(|invoice| !invoice.set_off.is_zero())
+        self.has_liquidity()
+            || self.has_new_interest()
+            || self.invoices().any(|invoice| !invoice.set_off.is_zero())
+    }
+
+    pub(crate) fn has_new_interest(&self) -> bool {
+        self.invoices().any(|invoice| invoice.is_new_interest)
     }
 
     pub(crate) fn has_liquidity(&self) -> bool {
@@ -213,7 +221,7 @@ impl Invoice {
         amount: Decimal,
         set_off: Decimal,
     ) -> Self {
-        Self { id: id.into(), counterparty, amount, set_off, due: None }
+        Self { id: id.into(), counterparty, amount, set_off, due: None, is_new_interest: false }
     }
 
     pub(crate) fn remainder(&self) -> Result<Decimal, Error> {

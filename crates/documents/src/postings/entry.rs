@@ -73,8 +73,12 @@ pub(super) fn entries(statement: &Statement) -> Vec<Entry<'_>> {
         (Role::Receivables, &statement.receivables, &statement.lent, Role::InterestIncome),
     ] {
         let signed = |amount: Decimal| if role == Role::Payables { amount } else { -amount };
-        for Invoice { id, counterparty, set_off, .. } in invoices {
+        for Invoice { id, counterparty, amount, set_off, is_new_interest, .. } in invoices {
             let (account, item) = (role.of(&counterparty.id), Some((id.as_str(), counterparty)));
+            if *is_new_interest {
+                let narration = format!("Interest {id}");
+                post(interest_role.general(), account, signed(*amount), item, narration);
+            }
             post(account, clearing, signed(*set_off), item, format!("Set-off of {id}"));
         }
         // A loan is an open item like any other, since a later round may set it off.

@@ -56,7 +56,8 @@ pub(super) fn xero_statement(
     settings: &Settings,
     warnings: &mut Vec<&'static str>,
 ) -> String {
-    if !statement.borrowed.is_empty() || !statement.lent.is_empty() {
+    if !statement.borrowed.is_empty() || !statement.lent.is_empty() || statement.has_new_interest()
+    {
         warnings.push("in Xero, enter each new loan and its interest as a bill or an invoice");
     }
     let mut file = csv_row(&["*Date", "*Amount", "Payee", "Description", "Reference"]);

@@ -61,6 +61,21 @@ fn hledger_books_a_round_with_liquidity() {
 }
 
 #[test]
+fn interest_with_no_invoice_is_booked_before_it_is_set_off() {
+    let mut statement = with_liquidity();
+    let bank = statement.borrowed[0].counterparty.clone();
+    let mut interest =
+        cycles_documents::Invoice::new("interest-2", bank, decimal("1.25"), decimal("0"));
+    interest.is_new_interest = true;
+    statement.payables.push(interest);
+    let booked = beancount(&statement).join("\n");
+    assert!(
+        booked.contains("Expenses:Interest 5.25") && booked.contains("Bank -55.25"),
+        "{booked}"
+    );
+}
+
+#[test]
 fn beancount_books_the_same() {
     assert_eq!(
         beancount(&with_liquidity()),
