@@ -1,1 +1,18 @@
-//! A wallet joined to a firm's files and papers.
+//! A wallet joined to a firm's files and papers: what the commands and the dashboard share.
+//!
+//! | from | to | by |
+//! |---|---|---|
+//! | the debts in files | the invoices that the firm owes | [`Payer`] |
+//! | a clearing | what its notice and postings are made from | [`statement`] |
+//! | a club's round | its report | [`report`] |
+//! | an amount | units of an asset, and back | [`enough`], [`worth`] |
+
+mod papers;
+mod payer;
+mod report;
+mod value;
+
+pub use papers::{file_stem, name, receipt_stem, statement};
+pub use payer::{Bill, Obstacle, Payer};
+pub use report::report;
+pub use value::{enough, worth};

@@ -1,14 +1,10 @@
 //! `cycles report`.
 
-use std::collections::HashMap;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, bail};
-use cycles_books::NoteKind;
-use cycles_documents::report::{Debt, Firm, LeftOut, MAX_DRAWN_FIRMS, Network, Report};
-use cycles_model::PartyId;
-use cycles_round::{Staging, Totals};
+use cycles_round::Staging;
 
 use super::source::{Source, SourceArgs};
 use crate::terminal;
@@ -66,63 +62,17 @@ fn save(path: &Path, html: &str) -> anyhow::Result<()> {
 }
 
 fn page(source: &Source, with_curve: bool) -> anyhow::Result<String> {
-    let round = &source.round;
-    let mut report = Report::default();
-    (report.round, report.effective) = (round.id().to_string(), source.date);
+    let mut report = cycles_treasury::report(&source.round, |id| source.name(id))?;
+    report.effective = source.date;
     report.operator.clone_from(&source.operator);
-    for (index, totals) in round.totals().iter().enumerate() {
-        if source.wants(totals.currency.as_deref()) {
-            let mut network = network(source, totals).context("the amounts are too large")?;
+    for (index, mut network) in std::mem::take(&mut report.networks).into_iter().enumerate() {
+        if source.wants(network.currency.as_deref()) {
+            network.currency = source.currency(network.currency.as_deref());
             if with_curve {
-                network.curve_svg = Some(round.epoch().curve(index)?.svg());
+                network.curve_svg = Some(source.round.epoch().curve(index)?.svg());
             }
             report.networks.push(network);
         }
     }
-    for item in round.left_out() {
-        match item.kind {
-            NoteKind::Disputed => report.disputes.push(left_out(source, item)),
-            NoteKind::LikelyMatch => report.likely_matches.push(item.reason.clone()),
-            _ => report.left_out.push(left_out(source, item)),
-        }
-    }
     Ok(report.html()?)
-}
-
-fn network<'a>(source: &'a Source, totals: &Totals) -> Option<Network<'a>> {
-    let mut network = Network::default();
-    network.currency = source.currency(totals.currency.as_deref());
-    network.obligations = totals.obligations;
-    (network.total, network.cleared) = (totals.total, totals.cleared);
-    (network.net_internal_debt, network.loans) = (totals.net_internal_debt, totals.loans);
-    let mut places = HashMap::<PartyId, usize>::with_capacity(totals.parties);
-    for row in source.round.rows().filter(|row| row.currency == totals.currency.as_deref()) {
-        let [debtor, creditor] = [row.debtor, row.creditor].map(|party| {
-            *places.entry(party).or_insert_with(|| {
-                network.firms.push(Firm::new(source.name(source.round.parties().name(party))));
-                network.firms.len() - 1
-            })
-        });
-        let firm = &mut network.firms[debtor];
-        firm.owed = firm.owed.checked_add(row.amount)?;
-        firm.cleared = firm.cleared.checked_add(row.set_off)?;
-        if totals.parties <= MAX_DRAWN_FIRMS {
-            network.debts.push(Debt { debtor, creditor, set_off: row.set_off });
-        }
-    }
-    Some(network)
-}
-
-fn left_out(source: &Source, item: &cycles_round::LeftOut) -> LeftOut {
-    let mut shown = LeftOut::default();
-    shown.id.clone_from(&item.id);
-    [shown.debtor, shown.creditor] =
-        [&item.debtor, &item.creditor].map(|id| source.name(id).to_owned());
-    shown.amount = item.amount.map(|amount| (amount, item.currency.clone()));
-    shown.reason.clone_from(&item.reason);
-    shown.source = match item.line {
-        Some(line) => format!("{}, line {line}", item.file),
-        None => item.file.clone(),
-    };
-    shown
 }

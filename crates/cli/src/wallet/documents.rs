@@ -3,10 +3,10 @@
 use std::path::PathBuf;
 
 use anyhow::{Context, bail};
-use cycles_documents::{Invoice, Loan, Party, Statement, Transfer};
+use cycles_documents::Statement;
 use cycles_round::Staging;
-use cycles_seal::Address;
-use cycles_wallet::{Debt, Error, NewLoan};
+use cycles_treasury::{file_stem, statement};
+use cycles_wallet::Error;
 use serde_json::json;
 
 use super::session::{Common, Freshness, Session};
@@ -113,8 +113,7 @@ impl Selection {
     ) -> anyhow::Result<Report> {
         let (mut files, mut warnings) = (Vec::new(), std::collections::BTreeSet::new());
         for (epoch, statement) in self.statements(session)? {
-            let mut parcel =
-                Parcel::new(format!("{}_clearing-{epoch}", statement.firm.file_stem()));
+            let mut parcel = Parcel::new(file_stem(&statement, epoch));
             make(&statement, &mut parcel).with_context(|| format!("clearing {epoch}"))?;
             files.append(&mut parcel.files);
             warnings.extend(parcel.warnings);
@@ -135,10 +134,11 @@ impl Selection {
         let mut found = Vec::new();
         for epoch in books.clearings().iter().rev().map(|clearing| clearing.epoch) {
             if self.clearing.contains(&epoch) {
-                found.push((epoch, statement(session, epoch)?));
+                found.push((epoch, statement(&session.wallet, epoch)?));
             } else if self.clearing.is_empty() && (self.all || found.is_empty()) {
                 found.extend(
-                    Some((epoch, statement(session, epoch)?)).filter(|it| it.1.has_effect()),
+                    Some((epoch, statement(&session.wallet, epoch)?))
+                        .filter(|it| it.1.has_effect()),
                 );
             }
         }
@@ -150,36 +150,4 @@ impl Selection {
         found.reverse();
         Ok(found)
     }
-}
-
-fn statement(session: &Session, epoch: u32) -> anyhow::Result<Statement> {
-    let (summary, chain) = (session.wallet.summary(epoch)?, &session.network.status.chain);
-    let party = |address: Address| {
-        let mut party = Party::new(session.name(address));
-        party.vat_id = session.wallet.contacts().at(address).and_then(|it| it.vat_id.clone());
-        party
-    };
-    let invoice = |debt: &Debt| {
-        let mut invoice =
-            Invoice::new(&debt.number, party(debt.counterparty), debt.amount, debt.set_off);
-        invoice.due = debt.due;
-        invoice
-    };
-    let loan = |new: &NewLoan| {
-        let mut loan = Loan::new(&new.number, party(new.counterparty), new.amount, new.rate);
-        loan.due = new.due;
-        loan
-    };
-    let effective = summary.at.date().context("the clearing's time is beyond the calendar")?;
-    let mut statement =
-        Statement::new(format!("{}/{epoch}", chain.id), effective, party(session.wallet.address()));
-    statement.operator = Some(format!("The network {}", chain.id));
-    statement.currency = Some(chain.unit.clone());
-    statement.payables = summary.payables.iter().map(invoice).collect();
-    statement.receivables = summary.receivables.iter().map(invoice).collect();
-    statement.transfers =
-        summary.movements.iter().map(|it| Transfer::new(&it.denom, it.change, it.value)).collect();
-    statement.borrowed = summary.borrowed.iter().map(loan).collect();
-    statement.lent = summary.lent.iter().map(loan).collect();
-    Ok(statement)
 }
