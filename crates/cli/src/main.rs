@@ -2,6 +2,7 @@
 
 mod clear;
 mod curve;
+mod dashboard;
 mod documents;
 mod explain;
 mod import;
@@ -25,16 +26,15 @@ Examples:
   cycles clear invoices.csv --out january    Write the result
   cycles verify january                      Check it, without trusting the solver
   cycles explain january \"Acme Ltd\"          Tell one firm what changed
+  cycles dashboard                           Do it in a browser
 
 Exit status: 0 done; 1 the input was refused or a check failed; 2 wrong usage."
 )]
 struct Cli {
     #[command(subcommand)]
     command: Command,
-    /// How many threads to use. The result is the same with any [default: one a core]
-    #[arg(long, global = true, value_name = "N", display_order = 900)]
-    #[arg(value_parser = clap::value_parser!(u16).range(1..=1024))]
-    threads: Option<u16>,
+    #[command(flatten)]
+    threads: cycles_console::threads::Threads,
 }
 
 #[derive(Subcommand)]
@@ -50,6 +50,7 @@ enum Command {
     Curve(curve::Args),
     Score(score::Args),
     Wallet(Box<wallet::Args>),
+    Dashboard(dashboard::Args),
     /// Print a script that completes commands and flags in your shell
     #[command(after_help = "\
 Examples:
@@ -63,9 +64,7 @@ Examples:
 }
 
 fn run(cli: Cli) -> anyhow::Result<()> {
-    if let Some(threads) = cli.threads {
-        rayon::ThreadPoolBuilder::new().num_threads(threads.into()).build_global()?;
-    }
+    cli.threads.apply()?;
     match cli.command {
         Command::Clear(args) => clear::run(args),
         Command::Import(args) => import::run(args),
@@ -78,6 +77,7 @@ fn run(cli: Cli) -> anyhow::Result<()> {
         Command::Curve(args) => curve::run(args),
         Command::Score(args) => score::run(args),
         Command::Wallet(args) => wallet::run(*args),
+        Command::Dashboard(args) => dashboard::run(args),
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Cli::command(), "cycles", &mut script);
