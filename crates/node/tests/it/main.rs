@@ -1,5 +1,6 @@
 //! The node as its users meet it: the library, the RPC and the `cyclesd` program.
 
+mod attestation;
 mod cometbft;
 mod cosmjs;
 mod crash;

@@ -42,6 +42,11 @@ fn a_testnet_has_one_genesis_and_listens_on_loopback() {
     }
     let genesis: Value = serde_json::from_str(&read(0, "genesis.json")).unwrap();
     assert_eq!(genesis["app_state"]["parameters"]["window_seconds"], 60);
+    let operators = ["enclave", "backup"].map(|name| {
+        let key = folder.path().join(format!("net/{name}/operator.key"));
+        cycles_enclave::read_operator_key(&key).unwrap().id()
+    });
+    assert_eq!(genesis["app_state"]["operators"], serde_json::json!(operators));
     assert_eq!(nodes[3]["rpc"], "http://127.0.0.1:26687");
 
     let key = read(0, "priv_validator_key.json");

@@ -11,16 +11,18 @@ use cycles_enclave::{create_operator_key, read_operator_key};
 use cycles_ledger::{AccountKey, Code, Message};
 
 pub(crate) const DEFAULT_HOME: &str = "cycles-dev";
+pub(crate) const DEFAULT_NODE: &str = "http://127.0.0.1:26657";
 pub(crate) const ADMIN_KEY: &str = "admin.key";
 pub(crate) const ENCLAVE: &str = "enclave";
 pub(crate) const OPERATOR_KEY: &str = "enclave/operator.key";
+pub(crate) const GENESIS: &str = "config/genesis.json";
 pub(crate) const RPC_URL: &str = "rpc.url";
 
 const PATIENCE: Duration = Duration::from_secs(120);
 
 #[derive(Args)]
 pub(crate) struct Target {
-    /// The folder of `cyclesd dev` or `cyclesd testnet`, which has the admin's key
+    /// The folder of `cyclesd dev` or `cyclesd testnet`
     #[arg(long, value_name = "DIR", default_value = DEFAULT_HOME)]
     home: PathBuf,
     /// The node to talk to [default: the one in DIR/rpc.url]
@@ -35,15 +37,16 @@ pub(crate) struct Admin {
 
 impl Target {
     pub(crate) fn connect(&self) -> Result<Admin> {
+        Ok(Admin { node: self.node()?, key: read_operator_key(&self.home.join(ADMIN_KEY))? })
+    }
+
+    pub(crate) fn node(&self) -> Result<Http> {
         let url = self.node.clone().map_or_else(|| fs::read_to_string(self.home.join(RPC_URL)), Ok);
         let url = url.ok().with_context(|| {
             let home = self.home.display();
-            format!("no chain is running in {home}. Start `cyclesd dev`, or give its --home")
+            format!("no chain is running in {home}. Start `cyclesd dev`, or give --home or --node")
         })?;
-        Ok(Admin {
-            node: Http::new(url.trim())?,
-            key: read_operator_key(&self.home.join(ADMIN_KEY))?,
-        })
+        Ok(Http::new(url.trim())?)
     }
 }
 

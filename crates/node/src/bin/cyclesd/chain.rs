@@ -2,6 +2,7 @@
 
 use anyhow::Result;
 use clap::Args;
+use cycles_ledger::attest::{Anchor, Measurement};
 use cycles_ledger::{AccountId, Allocation, Asset, Coin, Genesis, Parameters, Price, Pricing};
 
 /// Play money, with prices that never move.
@@ -30,10 +31,12 @@ pub(crate) struct Chain {
     /// [default: 0 for dev, 60 for a testnet]
     #[arg(long, value_name = "SECONDS", value_parser = clap::value_parser!(u64).range(0..=YEAR_SECONDS))]
     window: Option<u64>,
-    /// How long the enclave that works on an epoch is silent before a backup takes over [default: 20]
+    /// How long the enclave that works on an epoch is silent before a backup takes over
+    /// [default: 20, or 900 on hardware]
     #[arg(long, value_name = "SECONDS", value_parser = clap::value_parser!(u64).range(1..=YEAR_SECONDS))]
     takeover: Option<u64>,
-    /// How long all enclaves with a key are silent before a new one gives it up for lost [default: 30]
+    /// How long all enclaves with a key are silent before a new one gives it up for lost
+    /// [default: 30, or 21600 on hardware]
     #[arg(long, value_name = "SECONDS", value_parser = clap::value_parser!(u64).range(1..=YEAR_SECONDS))]
     reset: Option<u64>,
     /// Charge the usual fees, so that an account needs the faucet before it can send anything
@@ -52,6 +55,21 @@ impl Chain {
         // IBC reads a number at the end as the chain's revision.
         let new = || format!("cycles-{kind}-{}-1", hex::encode(rand::random::<[u8; 3]>()));
         self.chain_id.clone().unwrap_or_else(new)
+    }
+
+    /// Takes only Intel's hardware with these measurements, and waits as long as a real chain
+    /// before it gives up on an enclave.
+    pub(crate) fn require_hardware(
+        &self,
+        genesis: &mut Genesis,
+        measurements: &[Measurement],
+    ) -> Result<()> {
+        genesis.anchor = Anchor::default();
+        genesis.attestation.measurements = measurements.iter().copied().collect();
+        let usual = Parameters::default();
+        genesis.parameters.takeover_seconds = self.takeover.unwrap_or(usual.takeover_seconds);
+        genesis.parameters.reset_seconds = self.reset.unwrap_or(usual.reset_seconds);
+        Ok(genesis.attestation.validate(&genesis.anchor)?)
     }
 
     /// The admin votes, closes epochs and holds all the money.

@@ -13,7 +13,7 @@ use cycles_ledger::Status;
 use cycles_ledger::query::GetStatus;
 use cycles_node::{Embedded, Options};
 
-use crate::admin::{self, ADMIN_KEY, DEFAULT_HOME, ENCLAVE, OPERATOR_KEY, RPC_URL};
+use crate::admin::{self, ADMIN_KEY, DEFAULT_HOME, ENCLAVE, GENESIS, OPERATOR_KEY, RPC_URL};
 use crate::chain::Chain;
 use crate::service::{self, Logs, POLL};
 
@@ -35,6 +35,9 @@ pub(crate) struct Dev {
     /// How many of the latest blocks to keep, or 0 for all. The history is always kept
     #[arg(long, value_name = "COUNT", default_value_t = 0)]
     keep_blocks: u64,
+    /// Run no enclave, so that you can start your own with `cycles-enclave`
+    #[arg(long)]
+    no_enclave: bool,
     /// When it is ready, print one line of JSON
     #[arg(long)]
     json: bool,
@@ -50,21 +53,26 @@ impl Dev {
         let stop = service::stop_flag()?;
         let node = self.start_node()?;
         let _ = std::fs::remove_file(self.home.join(RPC_URL));
-        let operator = admin::read_or_make_key(&self.home.join(OPERATOR_KEY))?;
-        let trust = read_genesis(&self.home.join("config/genesis.json"))?;
-        let mut enclave = Enclave::open(&self.home.join(ENCLAVE), trust, operator)?;
+        let mut enclave = (!self.no_enclave).then(|| self.open_enclave()).transpose()?;
         let client = Http::new(&node.url())?;
 
         let (watched, cleared) = thread::scope(|scope| {
-            let clearing = scope.spawn(|| enclave.run(&client, &stop));
-            let watched = self.watch(&node, &client, &stop, || !clearing.is_finished());
+            let clearing = enclave.as_mut().map(|it| scope.spawn(|| it.run(&client, &stop)));
+            let enclave_runs = || clearing.as_ref().is_none_or(|thread| !thread.is_finished());
+            let watched = self.watch(&node, &client, &stop, enclave_runs);
             stop.store(true, Ordering::Relaxed);
-            (watched, clearing.join())
+            (watched, clearing.map(|thread| thread.join()).transpose())
         });
         let _ = std::fs::remove_file(self.home.join(RPC_URL));
         node.stop()?;
         cleared.map_err(|_| anyhow!("the enclave panicked"))?;
         watched
+    }
+
+    fn open_enclave(&self) -> Result<Enclave> {
+        let operator = admin::read_or_make_key(&self.home.join(OPERATOR_KEY))?;
+        let trust = read_genesis(&self.home.join(GENESIS))?;
+        Ok(Enclave::open(&self.home.join(ENCLAVE), trust, operator)?)
     }
 
     fn start_node(&self) -> Result<Embedded> {
@@ -97,7 +105,7 @@ impl Dev {
         while !stop.load(Ordering::Relaxed) && node.is_running() && enclave_runs() {
             if !announced {
                 let status = ask(client, &GetStatus)?;
-                if status.epochs.enclave.is_some() {
+                if self.no_enclave || status.epochs.enclave.is_some() {
                     self.announce(&node.url(), &status)?;
                     announced = true;
                 }
@@ -114,9 +122,18 @@ impl Dev {
             return crate::say(serde_json::json!({"rpc": url, "chain_id": chain.id, "home": home}));
         }
         let with_home = if home == DEFAULT_HOME { "" } else { " --home DIR" };
+        let own_enclave = format!(
+            "
+It clears nothing until you start an enclave. Give each further one another --home:
+
+  cycles-enclave --home {home}/{ENCLAVE} --operator-key {home}/{OPERATOR_KEY} \\
+    --genesis {home}/{GENESIS} --attester simulated --node {url}
+"
+        );
+        let own_enclave = if self.no_enclave { own_enclave.as_str() } else { "" };
         crate::say(format_args!(
             "The development chain {} is ready at {url}
-It is not for real debts: this process can read them all, and the assets are worth nothing.
+It is not for real debts: whoever runs its enclave can read them all, and the assets are worth nothing.
 
   Debts are counted in  {}
   An epoch is open for  {} s
@@ -124,7 +141,7 @@ It is not for real debts: this process can read them all, and the assets are wor
 
   cyclesd faucet ACCOUNT{with_home}  gives an account fee money and test assets
   cyclesd close{with_home}           clears the open epoch now
-
+{own_enclave}
 Ctrl-C stops it.",
             chain.id, chain.unit, status.parameters.epoch_seconds
         ))

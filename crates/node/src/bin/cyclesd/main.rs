@@ -1,10 +1,12 @@
 //! `cyclesd`: a node of a Cycles chain.
 
 mod admin;
+mod attestation;
 mod chain;
 mod close;
 mod cometbft;
 mod dev;
+mod enclaves;
 mod faucet;
 mod join;
 mod ports;
@@ -36,6 +38,9 @@ enum Command {
     Testnet(testnet::Testnet),
     Join(join::Join),
     Start(start::Start),
+    Enclaves(enclaves::List),
+    #[command(subcommand)]
+    Attestation(attestation::Attestation),
 }
 
 fn main() -> ExitCode {
@@ -47,6 +52,8 @@ fn main() -> ExitCode {
         Command::Testnet(command) => command.run(),
         Command::Join(command) => command.run(),
         Command::Start(command) => command.run(),
+        Command::Enclaves(command) => command.run(),
+        Command::Attestation(command) => command.run(),
     };
     match outcome {
         Ok(()) => ExitCode::SUCCESS,

@@ -12,6 +12,7 @@ use anyhow::{Context, Result, ensure};
 use clap::Args;
 use cycles_console::input::InputArgs;
 use cycles_console::setup::{self, Debts, Policy};
+use cycles_console::threads::Threads;
 use cycles_console::{json, summary, terminal};
 use cycles_round::{Epoch, Round, Staging};
 
@@ -41,9 +42,8 @@ pub(crate) struct Rehearse {
     /// Print the figures as one JSON object
     #[arg(long)]
     json: bool,
-    /// How many threads to use [default: one a core]
-    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
-    threads: Option<u16>,
+    #[command(flatten)]
+    threads: Threads,
     #[command(flatten)]
     debts: Debts,
     #[command(flatten)]
@@ -60,9 +60,7 @@ impl Rehearse {
     }
 
     fn rehearse(self) -> Result<()> {
-        if let Some(threads) = self.threads {
-            rayon::ThreadPoolBuilder::new().num_threads(threads.into()).build_global()?;
-        }
+        self.threads.apply()?;
         let is_ours = |name: &str| name == CHAIN || Round::is_result_file(name);
         Staging::check(&self.out, self.force, is_ours)?;
         spare_other_chain(&self.out)?;

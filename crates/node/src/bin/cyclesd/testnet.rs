@@ -7,15 +7,18 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, ensure};
 use clap::Args;
 use cycles_ledger::Validator;
+use cycles_ledger::attest::Measurement;
 use cycles_node::network::{self, Ports};
 use serde_json::json;
 
-use crate::admin::{self, ADMIN_KEY, ENCLAVE, OPERATOR_KEY};
+use crate::admin::{self, ADMIN_KEY, ENCLAVE, GENESIS, OPERATOR_KEY};
 use crate::chain::Chain;
 use crate::ports::{self, url};
 
 /// Long enough to sync a wallet and withdraw, should the enclave be gone.
 const WINDOW_SECONDS: u64 = 60;
+/// The folder of a second operator, whose enclave takes over if the first stops.
+const BACKUP: &str = "backup";
 
 /// Write the configuration and the keys of a test network on CometBFT
 ///
@@ -25,7 +28,7 @@ const WINDOW_SECONDS: u64 = 60;
   cyclesd testnet --out net
   cyclesd testnet --out net --hosts 10.0.0.1,10.0.0.2,10.0.0.3,10.0.0.4")]
 pub(crate) struct Testnet {
-    /// A new folder, which gets node0, node1 and so on
+    /// A new folder, which gets node0, node1 and so on, enclave and backup
     #[arg(long, value_name = "DIR")]
     out: PathBuf,
     /// How many, all on loopback
@@ -38,6 +41,10 @@ pub(crate) struct Testnet {
     /// is 10 higher. With 0, all are ports that are free now
     #[arg(long, value_name = "PORT", default_value_t = 26656)]
     first_port: u16,
+    /// Take only enclaves on Intel's hardware, with this measurement; may be repeated
+    /// [default: take simulated ones, which hide nothing]
+    #[arg(long, value_name = "tdx:HEX")]
+    measurement: Vec<Measurement>,
     /// Print the nodes as JSON
     #[arg(long)]
     json: bool,
@@ -67,12 +74,17 @@ impl Testnet {
             let (home, rpc) = (self.node(index), url(ports.rpc));
             crate::say(format_args!("  cyclesd start --home {}    # {rpc}", home.display()))?;
         }
-        let (home, rpc) = (self.out.join(ENCLAVE), url(ports[0].rpc));
-        crate::say(format_args!(
-            "  cycles-enclave --home {} --genesis {} --attester simulated --node {rpc}",
-            home.display(),
-            self.node(0).join("config/genesis.json").display()
-        ))
+        let attester =
+            if self.measurement.is_empty() { "simulated" } else { "tdx --collateral URL" };
+        for (name, ports) in [ENCLAVE, BACKUP].into_iter().zip(ports.iter().cycle()) {
+            crate::say(format_args!(
+                "  cycles-enclave --home {} --genesis {} --attester {attester} --node {}",
+                self.out.join(name).display(),
+                self.node(0).join(GENESIS).display(),
+                url(ports.rpc)
+            ))?;
+        }
+        Ok(())
     }
 
     fn node(&self, index: usize) -> PathBuf {
@@ -84,6 +96,10 @@ impl Testnet {
         let admin = account(self.out.join(ADMIN_KEY))?;
         let mut genesis =
             self.chain.genesis(admin, account(self.out.join(OPERATOR_KEY))?, WINDOW_SECONDS)?;
+        genesis.operators.push(account(self.out.join(BACKUP).join("operator.key"))?);
+        if !self.measurement.is_empty() {
+            self.chain.require_hardware(&mut genesis, &self.measurement)?;
+        }
         let nodes: Vec<_> =
             (0..).map(|index| self.node(index)).zip(ports.iter().copied()).collect();
         let voter = |(folder, _): &(PathBuf, _)| {

@@ -1,8 +1,9 @@
 //! Admits intents in batches of 100 over the RPC, and settles them in one epoch. See `benches/node`.
 
-#[path = "../tests/it/firms.rs"]
+#[path = "../../tests/it/firms.rs"]
 mod firms;
-#[path = "../tests/it/process.rs"]
+mod overhead;
+#[path = "../../tests/it/process.rs"]
 mod process;
 
 use std::fs;
@@ -36,8 +37,9 @@ fn main() -> ExitCode {
     match (arguments.first().map_or("dev", String::as_str), batches) {
         ("dev", Some(batches)) => return dev(folder.path(), batches),
         ("network", Some(batches)) => network(folder.path(), batches),
+        ("overhead", Some(batches)) => return overhead::compare(folder.path(), batches),
         _ => {
-            eprintln!("usage: benches/node [dev | network] [INTENTS, at least 200]");
+            eprintln!("usage: benches/node [dev | network | overhead] [INTENTS, at least 200]");
             return ExitCode::from(2);
         }
     }
