@@ -1,5 +1,6 @@
 //! The `cycles-enclave` program.
 
+use std::alloc::System;
 use std::fmt::Display;
 use std::io::Write;
 use std::path::PathBuf;
@@ -12,6 +13,12 @@ use cycles_enclave::{
     Enclave, Error, ShardSize, create_operator_key, read_genesis, read_operator_key,
 };
 use cycles_tdx::{Source, Tdx};
+use zeroizing_alloc::ZeroAlloc;
+
+/// The solver and the prover free the graph without wiping it. Erasing a key would be in vain if
+/// what it opened stayed in memory.
+#[global_allocator]
+static ALLOCATOR: ZeroAlloc<System> = ZeroAlloc(System);
 
 /// Opens each frozen epoch of a Cycles chain, solves it, proves the result and submits it.
 ///
