@@ -57,8 +57,10 @@ fn main() -> Outcome<()> {
     let frozen = epochs.frozen.ok_or("nothing froze")?;
 
     println!("{count} records, on one embedded validator");
-    let (done, trips) = timed("the round trips of the nonce and the next key", || run_until_key(epochs.enclave));
-    let (taken, plain) = timed("reading the set on the node's word", || frozen_records(node, &frozen));
+    let (done, trips) =
+        timed("the round trips of the nonce and the next key", || run_until_key(epochs.enclave));
+    let (taken, plain) =
+        timed("reading the set on the node's word", || frozen_records(node, &frozen));
     let state = done.and_then(|()| Ok(LightClient::new(trust).latest(node)?))?;
     let (records, proven) = timed("reading it with proofs", || state.frozen_records());
     let records = records?;

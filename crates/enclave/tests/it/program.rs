@@ -117,3 +117,19 @@ fn wrong_usage_and_a_missing_key_are_told_apart() {
     }
     assert!(!folder.path().join("enclave").exists());
 }
+
+#[test]
+fn it_does_not_start_without_a_genesis_and_an_attester() {
+    let folder = tempfile::tempdir().unwrap();
+    fs::write(folder.path().join("other.json"), "{}").unwrap();
+    for (flags, status, words) in [
+        ("--attester simulated", 2, "--genesis"),
+        ("--genesis other.json", 2, "--attester"),
+        ("--genesis other.json --attester tdx", 2, "--collateral"),
+        ("--genesis other.json --attester simulated", 1, "not a chain's genesis.json"),
+    ] {
+        let output = program(folder.path()).args(flags.split(' ')).output().unwrap();
+        let said = String::from_utf8_lossy(&output.stderr);
+        assert!(output.status.code() == Some(status) && said.contains(words), "{said}");
+    }
+}
