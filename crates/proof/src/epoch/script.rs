@@ -170,7 +170,10 @@ fn holdings(
             let holding = holdings.entry(pair).or_default();
             holding.balances += usize::from(merges);
             holding.used |= used;
-            holding.expiry = holding.expiry.max(head.expiry);
+            // A standing intent lasts one epoch, and what it earns should outlast it.
+            let reply = admission.reply.get(&head.owner).filter(|_| head.has_public_seed());
+            let paid_for = reply.map_or(0, |&reply| opened.records[reply].0.head().expiry);
+            holding.expiry = holding.expiry.max(head.expiry).max(paid_for);
         }
     }
     holdings.retain(|_, holding| holding.closes());

@@ -77,3 +77,41 @@ fn idle_public_lines_go_dormant_in_their_last_epoch_and_nothing_private_does() {
     assert_eq!(proven.outputs.dormant, idle);
     assert_eq!(notices["Bank"].iter().filter(|notice| notice.role == Role::Lender).count(), 1);
 }
+
+#[test]
+fn what_a_standing_acceptance_earns_outlasts_it() {
+    let mut world = World::new();
+    let cash = world.list("Cash", Decimal::ONE, 2);
+    world.expiry = 7;
+    world.deposit("Alice", cash, 20);
+    world.declare("Alice", Terms::Tender { asset: cash, limit: None, min_price: None });
+    world.declare("Alice", owes("Bob", 20));
+    world.declare("Bob", Terms::Reply);
+    stand(&mut world, "Bob", Terms::Accept { asset: cash, limit: None, max_price: None });
+    world.settle();
+    let earned = &world.records("Bob", Kind::Balance)[0];
+    assert_eq!((earned.amount(), earned.head().expiry), (20, 7));
+}
+
+#[test]
+fn one_facility_does_not_repay_another() {
+    let mut world = World::new();
+    let (bank, alice) = (world.list("Bank", Decimal::ONE, 2), key("Alice").address());
+    let (amount, carol) = (Amount::from(20), key("Carol").address());
+    stand(
+        &mut world,
+        "Alice",
+        Terms::Loan { creditor: carol, amount, rate: Rate::ZERO, due: None },
+    );
+    world.declare("Carol", Terms::Accept { asset: bank, limit: None, max_price: None });
+    world.declare("Alice", draw(bank));
+    world.declare("Bank", line("Alice"));
+    world.declare("Bob", Terms::Obligation { creditor: alice, amount: Amount::from(5), due: None });
+    world.deposit("Bob", bank, 5);
+    world.declare("Bob", Terms::Tender { asset: bank, limit: None, min_price: None });
+    let notices = world.settle().0;
+    let flows: Vec<_> =
+        notices["Alice"].iter().map(|it| (it.head.kind, it.role, it.value)).collect();
+    assert_eq!(flows.len(), 2);
+    assert!(flows.contains(&(Kind::Loan, Role::Owner, 5)), "{flows:?}");
+}
