@@ -67,7 +67,7 @@ pub struct Keyring<'key> {
 type LateKeys<'key> = HashMap<[u8; 32], &'key LateKey>;
 
 impl<'key> Keyring<'key> {
-    /// These keys together.
+    /// These keys together. They are tried in order, so the likeliest should come first.
     pub fn new(
         keys: impl IntoIterator<Item = &'key EnclaveKey>,
         late: impl IntoIterator<Item = &'key LateKey>,
@@ -86,8 +86,14 @@ impl<'key> Keyring<'key> {
 pub struct Opener<'key> {
     keys: Vec<&'key EnclaveKey>,
     late: Option<&'key LateKeys<'key>>,
-    /// For each of the latest encapsulations, what each key makes of it.
-    recent: Vec<(Bytes<32>, Vec<XChaCha20Poly1305>)>,
+    recent: Vec<Recent>,
+}
+
+/// What the keys make of one encapsulation. That is costly, so each is tried only when needed.
+struct Recent {
+    encapsulation: Bytes<32>,
+    ciphers: Vec<XChaCha20Poly1305>,
+    keys_tried: usize,
 }
 
 impl Opener<'_> {
@@ -100,27 +106,23 @@ impl Opener<'_> {
         if encapsulation == IN_CLEAR {
             return live.read_clear();
         }
-        let known = self.recent.iter().position(|(seen, _)| *seen == encapsulation);
+        let known = self.recent.iter().position(|batch| batch.encapsulation == encapsulation);
         let place = known.unwrap_or_else(|| {
+            let late = self.late.and_then(|late| late.get(&encapsulation.0));
+            let ciphers = late.map(|late| cipher(&late.key)).into_iter().collect();
             self.recent.truncate(Self::REMEMBERED - 1);
-            self.recent.push((encapsulation, self.ciphers(&encapsulation)));
+            self.recent.push(Recent { encapsulation, ciphers, keys_tried: 0 });
             self.recent.len() - 1
         });
         self.recent[..=place].rotate_right(1);
-        let ciphers = &mut self.recent[0].1;
-        let (fitting, opened) = ciphers.iter().enumerate().find_map(|(index, cipher)| {
-            Some((index, decrypt(cipher, &live.envelope.body, &live.commitment)?))
-        })?;
-        ciphers.swap(0, fitting);
-        Some(opened)
-    }
-
-    fn ciphers(&self, encapsulation: &Bytes<32>) -> Vec<XChaCha20Poly1305> {
-        let late = self.late.and_then(|late| late.get(&encapsulation.0));
-        let whole = self.keys.iter().filter_map(|key| key.decapsulate(encapsulation, INFO));
-        late.map(|late| cipher(&late.key))
-            .into_iter()
-            .chain(whole.map(|key| cipher(&key)))
-            .collect()
+        let Recent { ciphers, keys_tried, .. } = &mut self.recent[0];
+        let open = |cipher: &_| decrypt(cipher, &live.envelope.body, &live.commitment);
+        ciphers.iter().rev().find_map(open).or_else(|| {
+            self.keys[*keys_tried..].iter().find_map(|key| {
+                *keys_tried += 1;
+                ciphers.push(cipher(&*key.decapsulate(&encapsulation, INFO)?));
+                open(ciphers.last()?)
+            })
+        })
     }
 }
