@@ -68,7 +68,11 @@ fn instantiate(deps: DepsMut, _: Env, info: MessageInfo, config: Config) -> Resu
 
 #[entry_point]
 fn execute(deps: DepsMut, _: Env, info: MessageInfo, message: Execute) -> Result<Response> {
-    use facility::Msg::{Close, Draw, Open};
+    use facility::Msg::{Close, Draw, Open, Repay};
+    ensure!(
+        !matches!(message, Execute::Facility(Repay { .. })),
+        "only a clearing repays this line"
+    );
     coins::ensure_none(&info)?;
     let is_owner = info.sender == OWNER.load(deps.storage)?;
     match message {
@@ -96,7 +100,7 @@ fn execute(deps: DepsMut, _: Env, info: MessageInfo, message: Execute) -> Result
             LINES.remove(deps.storage, &party);
             Ok(Response::new())
         }
-        Execute::Facility(_) => Err("this facility is repaid only by clearing".into()),
+        Execute::Facility(_) => Err("this facility does not know that message".into()),
     }
 }
 
