@@ -23,7 +23,7 @@ pub(crate) struct Chain {
     unit: Option<String>,
     /// How long an epoch is open, unless `cyclesd close` ends it [default: 60]
     #[arg(long, value_name = "SECONDS", value_parser = clap::value_parser!(u64).range(1..=YEAR_SECONDS))]
-    epoch: Option<u64>,
+    pub(crate) epoch: Option<u64>,
     /// How long a frozen epoch waits for its result before it lapses [default: 14400]
     #[arg(long, value_name = "SECONDS", value_parser = clap::value_parser!(u64).range(1..=YEAR_SECONDS))]
     deadline: Option<u64>,

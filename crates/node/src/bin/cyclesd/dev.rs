@@ -15,6 +15,7 @@ use cycles_node::{Embedded, Options};
 
 use crate::admin::{self, ADMIN_KEY, DEFAULT_HOME, ENCLAVE, GENESIS, OPERATOR_KEY, RPC_URL};
 use crate::chain::Chain;
+use crate::demo::{self, Demo};
 use crate::service::{self, Logs, POLL};
 
 /// Run a whole chain for development: one validator and an enclave, with nothing to set up
@@ -24,6 +25,7 @@ use crate::service::{self, Logs, POLL};
 #[derive(Args)]
 #[command(after_help = "Examples:
   cyclesd dev
+  cyclesd dev --demo
   cyclesd dev --home trial --listen 127.0.0.1:0 --epoch 86400 --fees")]
 pub(crate) struct Dev {
     /// Where it keeps the chain and its keys
@@ -38,6 +40,9 @@ pub(crate) struct Dev {
     /// Run no enclave, so that you can start your own with `cycles-enclave`
     #[arg(long)]
     no_enclave: bool,
+    /// Fill it with made-up firms and their history, and serve the dashboard of one
+    #[arg(long, conflicts_with_all = ["chain_id", "no_enclave"])]
+    demo: bool,
     /// When it is ready, print one line of JSON
     #[arg(long)]
     json: bool,
@@ -89,8 +94,12 @@ impl Dev {
         }
         let admin = admin::read_or_make_key(&self.home.join(ADMIN_KEY))?;
         let operator = admin::read_or_make_key(&self.home.join(OPERATOR_KEY))?;
-        let genesis = self.chain.genesis(admin.id(), operator.id(), 0)?;
-        Ok(Embedded::start(&self.home, &self.chain.id("dev"), &genesis, options)?)
+        let mut genesis = self.chain.genesis(admin.id(), operator.id(), 0)?;
+        if self.demo && self.chain.epoch.is_none() {
+            genesis.parameters.epoch_seconds = demo::EPOCH_SECONDS;
+        }
+        let id = self.chain.id(if self.demo { demo::KIND } else { "dev" });
+        Ok(Embedded::start(&self.home, &id, &genesis, options)?)
     }
 
     /// Announces the chain once wallets can seal to its enclave, and returns when anything stops.
@@ -101,12 +110,15 @@ impl Dev {
         stop: &AtomicBool,
         enclave_runs: impl Fn() -> bool,
     ) -> Result<()> {
-        let mut announced = false;
+        let (mut announced, mut demo) = (false, None);
         while !stop.load(Ordering::Relaxed) && node.is_running() && enclave_runs() {
             if !announced {
                 let status = ask(client, &GetStatus)?;
                 if self.no_enclave || status.epochs.enclave.is_some() {
-                    self.announce(&node.url(), &status)?;
+                    if self.demo {
+                        demo = Some(Demo::start(&self.home, &node.url(), stop)?);
+                    }
+                    self.announce(&node.url(), &status, demo.as_ref())?;
                     announced = true;
                 }
             }
@@ -115,12 +127,17 @@ impl Dev {
         Ok(())
     }
 
-    fn announce(&self, url: &str, status: &Status) -> Result<()> {
+    fn announce(&self, url: &str, status: &Status, demo: Option<&Demo>) -> Result<()> {
         admin::write_url(&self.home, url)?;
         let (chain, home) = (&status.chain, self.home.display().to_string());
         if self.json {
-            return crate::say(serde_json::json!({"rpc": url, "chain_id": chain.id, "home": home}));
+            let mut ready = serde_json::json!({"rpc": url, "chain_id": chain.id, "home": home});
+            if let Some(demo) = demo {
+                ready["demo"] = demo.json();
+            }
+            return crate::say(ready);
         }
+        let demo = demo.map(|demo| format!("{demo}\n\n")).unwrap_or_default();
         let with_home = if home == DEFAULT_HOME { "" } else { " --home DIR" };
         let own_enclave = format!(
             "
@@ -142,7 +159,7 @@ It is not for real debts: whoever runs its enclave can read them all, and the as
   cyclesd faucet ACCOUNT{with_home}  gives an account fee money and test assets
   cyclesd close{with_home}           clears the open epoch now
 {own_enclave}
-Ctrl-C stops it.",
+{demo}Ctrl-C stops it.",
             chain.id, chain.unit, status.parameters.epoch_seconds
         ))
     }

@@ -5,6 +5,7 @@ mod attestation;
 mod chain;
 mod close;
 mod cometbft;
+mod demo;
 mod dev;
 mod enclaves;
 mod faucet;
