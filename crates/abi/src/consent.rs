@@ -29,7 +29,7 @@ impl Bounds {
 
 /// How much of one asset a contract may tender and accept for a user, in all.
 ///
-/// The use of such an offer is private, so one that is used at all counts as used in full.
+/// The ledger cannot tell how far such an offer was used, so one that is used at all counts in full.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct AssetBound {

@@ -14,7 +14,7 @@ use serde::{Deserialize, Serialize};
 
 use super::contract::node_key;
 use super::notices::{self, Notices};
-use super::post::{Posted, place_in, posted_key};
+use super::posted::{Posted, place_in, posted_key};
 use super::round::{playing, telling};
 use super::{Tie, keys, tell, turn};
 use crate::error::Stop;
@@ -243,7 +243,7 @@ impl Collector<'_, '_> {
         Ok(())
     }
 
-    /// Takes a standing offer that was used from its user's consent. How far it was used is private.
+    /// Takes a standing offer that was used from its user's consent. The ledger cannot tell how far.
     fn use_up(&mut self, record: &Record) -> Result<(), Fault> {
         let (head, amount) = (record.head(), record.amount());
         if !matches!(head.kind, Kind::Tender | Kind::Accept) {

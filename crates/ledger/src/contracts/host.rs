@@ -18,7 +18,7 @@ use crate::{AccountId, Code, Coin, Fault, Rejection, bank, text};
 /// Reading a byte of a call's result, and logging it.
 const RESULT_BYTE_FUEL: u64 = 100;
 /// A byte by which a contract's storage grows.
-const STORED_BYTE_FUEL: u64 = 1000;
+pub(super) const STORED_BYTE_FUEL: u64 = 1000;
 /// Each running call has a memory of its own.
 const MAX_RUNNING: usize = 4;
 
@@ -225,9 +225,14 @@ fn of_ledger(state: &State, contract: &Contract, query: abi::Query) -> Result<Sy
     })
 }
 
+/// A party in the one spelling that notices have. Under another, a user could have a line in a
+/// contract's books that no notice of a draw would ever name.
 pub(super) fn parse(party: &str) -> Result<Address, Rejection> {
     let wrong = |why| Rejection::malformed(format_args!("{}: {why}", text::excerpt(party)));
-    party.parse().map_err(wrong)
+    let address: Address = party.parse().map_err(wrong)?;
+    let is_plain = party.bytes().all(|byte| byte.is_ascii_lowercase() || byte.is_ascii_digit());
+    ensure!(is_plain, Malformed, "write {address} in lower case, with no spaces");
+    Ok(address)
 }
 
 fn price(state: &State, denom: &str) -> Result<Option<abi::Price>, Fault> {
@@ -276,6 +281,9 @@ impl cycles_vm::Host for Host<'_, '_> {
     }
 
     fn query(&mut self, request: &[u8], fuel: &mut u64) -> Result<Vec<u8>, Halt> {
+        // Another contract must not be given fuel that this one has used.
+        charge(fuel, std::mem::take(&mut self.cost)).map_err(|it| self.halt(it.into()))?;
+        self.limit = *fuel;
         let Ok(request) = serde_json::from_slice(request) else {
             return Ok(json(&SystemResult::unsupported()));
         };

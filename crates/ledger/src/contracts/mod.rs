@@ -18,6 +18,7 @@ mod message;
 mod notices;
 mod parameters;
 mod post;
+mod posted;
 mod query;
 mod queue;
 mod round;

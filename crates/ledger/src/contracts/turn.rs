@@ -10,13 +10,14 @@ use super::call::Run;
 use super::contract::Play;
 use super::cosmwasm::{CosmosMsg, ReplyOn, Response, SubMsg};
 use super::keys;
-use super::post::{Page, Tally};
+use super::post::Page;
+use super::posted::Tally;
 use super::queue::Queue;
 use super::round::{self, has_fuel, playing, ready, telling};
 use super::{Contract, tell};
 use crate::error::{Stop, ensure};
 use crate::state::State;
-use crate::{AccountId, Fault};
+use crate::{AccountId, Code, Fault};
 
 const MAX_CURSOR_BYTES: usize = 512;
 /// A record's reference has room for a page's number of four digits.
@@ -131,8 +132,11 @@ impl Turns {
             }
             Err(rejection) => {
                 round::note_failure(state, &mut contract, ("turn_lost", epoch), &rejection);
-                if play.pages == 0 {
-                    round::put_off(state, contract)?;
+                match (play.pages, rejection.code) {
+                    // Others took the room, which is no reason to bench it.
+                    (0, Code::SetFull) => ready().push(state, &account)?,
+                    (0, _) => round::put_off(state, contract)?,
+                    _ => {}
                 }
             }
         }
