@@ -1,13 +1,16 @@
 //! One attempt at a frozen epoch, and the messages in which it is submitted.
 
-use cycles_ledger::{AddPiece, AddShard, Begin, Finish, Frozen, Message, Progress, Status};
+use cycles_ledger::requests::{Stow, Stowed};
+use cycles_ledger::{AddPiece, AddShard, Begin, Finish, Frozen, Message, Progress};
 use cycles_proof::{Job, Manifest, Opened, Piece, Plan, ProveError, ShardProof, ShardSize};
 use cycles_seal::{EnclavePublicKey, Live, Outputs, SealError};
 use serde::{Deserialize, Serialize};
 
 use crate::Error;
+use crate::confidant::Clearing;
 use crate::outbox::Part;
 use crate::secrets::Secrets;
+use crate::view::View;
 
 /// A job holds part of the graph, so it lives in memory alone, and only until it is proven.
 enum Shard {
@@ -23,6 +26,8 @@ pub(crate) struct Attempt {
     pub(crate) key: EnclavePublicKey,
     pub(crate) manifest: Manifest,
     outputs: Outputs,
+    /// The vault's parts, each with what the chain has once it has arrived.
+    vault: Vec<(Stow, Stowed)>,
     /// Empty after a restart.
     #[serde(skip)]
     shards: Vec<Shard>,
@@ -31,31 +36,40 @@ pub(crate) struct Attempt {
 impl Attempt {
     /// Opens and solves.
     pub(crate) fn plan(
-        status: &Status,
+        view: &View,
         frozen: &Frozen,
         records: Vec<Live>,
+        mut clearing: Clearing,
         secrets: &Secrets,
         size: ShardSize,
     ) -> Result<Self, Error> {
+        let status = &view.status;
         let keys = status.epochs.enclave.and_then(|key| Some((key, secrets.carry_key(key)?)));
         let (key, carry) = keys.ok_or(SealError::EnclaveKey)?;
         let epoch = frozen.statement(&status.chain).map_err(ProveError::from)?;
-        let opened = Opened::with_keyring(&epoch, &records, &secrets.keyring());
+        let mut opened = Opened::with_keyring(&epoch, &records, &secrets.keyring());
         drop(records);
+        clearing.tighten(view, frozen, &mut opened)?;
         let solve = |graph: &_| {
             let best = cycles_solver::solve(graph, &frozen.objective()).map(|best| best.flow);
             best.inspect_err(|_| {
                 tracing::warn!(epoch = frozen.epoch, "the solver gave up; trying a smaller graph");
             })
         };
-        let Plan { manifest, outputs, jobs, .. } = opened.settle(carry, size, solve)?;
+        let solved = opened.solve(solve)?;
+        let parts = clearing.conclude(view, frozen, &solved, carry)?.into_iter();
+        let vault = parts.scan(Stowed::default(), |stowed, part| {
+            *stowed = stowed.then(&part);
+            Some((part, *stowed))
+        });
+        let Plan { manifest, outputs, jobs, .. } = solved.plan(carry, size)?;
         let shards = jobs.into_iter().map(|job| Shard::Planned(Box::new(job))).collect();
-        Ok(Self { epoch: frozen.epoch, key, manifest, outputs, shards })
+        Ok(Self { epoch: frozen.epoch, key, manifest, outputs, vault: vault.collect(), shards })
     }
 
     /// Whether it has all that the chain still lacks.
     pub(crate) fn can_finish(&self, progress: Option<&Progress>) -> bool {
-        self.missing(progress).all(|part| match part {
+        self.missing(progress, Stowed::default()).all(|part| match part {
             Part::Shard(index) => (index as usize) < self.shards.len(),
             _ => true,
         })
@@ -66,6 +80,7 @@ impl Attempt {
     pub(crate) fn missing(
         &self,
         progress: Option<&Progress>,
+        stowed: Stowed,
     ) -> impl Iterator<Item = Part> + use<> {
         let (begin, shards, pieces) = match progress {
             Some(progress) if progress.salt == self.manifest.salt() => {
@@ -73,8 +88,10 @@ impl Attempt {
             }
             _ => (Some(Part::Begin), (0..self.manifest.shards() as u32).collect(), 0),
         };
+        let arrived = self.vault.iter().position(|&(_, after)| after == stowed);
         (begin.into_iter().chain(shards.into_iter().map(Part::Shard)))
             .chain((pieces..self.manifest.pieces()).map(Part::Piece))
+            .chain((arrived.map_or(0, |last| last + 1)..self.vault.len()).map(Part::Vault))
             .chain([Part::Finish])
     }
 
@@ -89,7 +106,7 @@ impl Attempt {
     pub(crate) fn message(&self, part: Part) -> Option<Message> {
         let salt = self.manifest.salt();
         Some(match part {
-            Part::Enrol | Part::CheckIn | Part::Keys => return None,
+            Part::Enrol | Part::CheckIn | Part::Keys | Part::Answers(_) => return None,
             Part::Begin => Begin { epoch: self.epoch, manifest: self.manifest.clone() }.into(),
             Part::Shard(index) => match self.shards.get(index as usize)? {
                 Shard::Proven(shard) => AddShard { salt, shard: shard.clone() }.into(),
@@ -98,7 +115,8 @@ impl Attempt {
             Part::Piece(index) => {
                 AddPiece::new(salt, Piece::split(&self.outputs).nth(index)?).into()
             }
-            Part::Finish => Finish { salt }.into(),
+            Part::Vault(index) => self.vault.get(index)?.0.clone().into(),
+            Part::Finish => Finish { salt, vault: Some(self.vault.last()?.1.hash) }.into(),
         })
     }
 }

@@ -6,12 +6,15 @@ use std::path::Path;
 use cycles_attest::{Attester, Simulated};
 use cycles_client::{LightClient, Node, Trust, ask};
 use cycles_ledger::query::{GetAttempt, GetSettlement, GetStatus};
+use cycles_ledger::requests::{Answers, GetStowed};
 use cycles_ledger::{AccountId, AccountKey, Code, Message, Progress};
 use cycles_proof::ShardSize;
 
 use crate::Error;
 use crate::attempt::Attempt;
+use crate::confidant::Confidant;
 use crate::enrolment::Enrolment;
+use crate::errand::Errand;
 use crate::home::Home;
 use crate::outbox::{Outbox, Part};
 use crate::secrets::Secrets;
@@ -25,6 +28,9 @@ pub struct Enclave {
     /// That of the round trip under way.
     pub(crate) nonce: Option<[u8; 32]>,
     pub(crate) outbox: Outbox,
+    pub(crate) confidant: Confidant,
+    /// Those of the last round that the chain does not have yet.
+    pub(crate) answers: Vec<Answers>,
     home: Option<Home>,
     shard_size: ShardSize,
     attempt: Option<Attempt>,
@@ -72,6 +78,8 @@ impl Enclave {
             secrets: Secrets::generate(),
             nonce: None,
             outbox: Outbox::default(),
+            confidant: Confidant::default(),
+            answers: Vec::new(),
             home: None,
             shard_size: ShardSize::LARGEST,
             attempt: None,
@@ -119,6 +127,7 @@ impl Enclave {
         let (account, erased) = (self.account(), self.secrets.follow(&view.state, &view.enclaves)?);
         self.save()?;
         if erased > 0 {
+            self.confidant.forget();
             tracing::info!(keys = erased, "erased what the chain has no more use for");
         }
         if let Some(step) = self.end_attempt(view)? {
@@ -129,6 +138,9 @@ impl Enclave {
         }
         let Some(member) = view.enclaves.member(account) else { return Ok(Step::Waiting) };
         self.outbox.reconcile(view, account)?;
+        if let Some(step) = self.send_answers(view)? {
+            return Ok(step);
+        }
 
         let progress = match &view.status.epochs.frozen {
             Some(_) => view.state.ask(&GetAttempt(self.operator()))?,
@@ -139,7 +151,9 @@ impl Enclave {
             return Ok(step);
         }
         let needs_plan = view.status.epochs.frozen.is_some() && !self.can_go_on(view, progress);
-        let errand = self.errand(view, member, needs_plan);
+        let owes_answers = self.holds_all(view) && self.owes_answers(view, member)?;
+        let errand =
+            self.errand(view, member, needs_plan).or(owes_answers.then_some(Errand::Answer));
         let step = match errand {
             Some(errand) => self.run_errand(view, member, errand, needs_plan)?,
             None => {
@@ -189,8 +203,10 @@ impl Enclave {
     }
 
     fn submit(&mut self, view: &View, progress: Option<&Progress>) -> Result<Step, Error> {
+        let stowed = view.state.ask(&GetStowed(self.account()))?;
         let Some(attempt) = &mut self.attempt else { return Ok(Step::Waiting) };
-        let Some(part) = attempt.missing(progress).find(|&part| !self.outbox.holds(part)) else {
+        let Some(part) = attempt.missing(progress, stowed).find(|&part| !self.outbox.holds(part))
+        else {
             return Ok(Step::Waiting);
         };
         if let Part::Shard(shard) = part
@@ -212,12 +228,14 @@ impl Enclave {
     pub(crate) fn plan(&mut self, view: &View) -> Result<Step, Error> {
         let Some(frozen) = &view.status.epochs.frozen else { return Ok(Step::Waiting) };
         let records = view.state.frozen_records()?;
-        self.nonce = None;
+        self.answer(view)?;
         self.drop_attempt();
         if self.posture.take() == Some(Posture::StandingBy(frozen.epoch)) {
             tracing::info!(epoch = frozen.epoch, "took over");
         }
-        let attempt = Attempt::plan(&view.status, frozen, records, &self.secrets, self.shard_size)?;
+        let clearing = self.confidant.clearing(view, &self.secrets)?;
+        let attempt =
+            Attempt::plan(view, frozen, records, clearing, &self.secrets, self.shard_size)?;
         if let Some(Err(error)) = self.home.as_ref().map(|home| home.save_result(&attempt)) {
             tracing::warn!("a restart would have to prove this epoch again: {error}");
         }

@@ -24,6 +24,7 @@ pub(crate) enum Errand {
     },
     Share((AccountId, EnclavePublicKey)),
     Open,
+    Answer,
 }
 
 impl Enclave {
@@ -76,6 +77,10 @@ impl Enclave {
                 self.secrets.share(to, view.enclaves.announced)?.into()
             }
             Errand::Open if is_fresh => return self.plan(view),
+            Errand::Answer if is_fresh => {
+                self.answer(view)?;
+                return Ok(self.send_answers(view)?.unwrap_or(Step::Waiting));
+            }
             _ => {
                 self.nonce.take_if(|_| returned_at.is_some());
                 let nonce = *self.nonce.get_or_insert_with(|| *EnclaveKey::generate().expose());

@@ -7,7 +7,9 @@
 //! [`Enclave::run`] repeats it. What is left to do is read from the chain at each step, so another
 //! enclave can take over at any moment. `docs/enclave.md` is the operator's manual.
 
+mod answering;
 mod attempt;
+mod confidant;
 mod enclave;
 mod enrolment;
 mod errand;

@@ -23,9 +23,12 @@ pub(crate) enum Part {
     CheckIn,
     /// An announcement or a share.
     Keys,
+    /// Answers to the requests before this one.
+    Answers(u64),
     Begin,
     Shard(u32),
     Piece(usize),
+    Vault(usize),
     Finish,
 }
 

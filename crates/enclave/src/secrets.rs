@@ -86,6 +86,22 @@ impl Secrets {
         })
     }
 
+    /// The key that opens the requests sealed to this one of the chain's, unless it is lost.
+    pub(crate) fn intake_key(&self, public: EnclavePublicKey) -> Option<&EnclaveKey> {
+        self.keys.values().find_map(|held| match held {
+            Held::Whole { intake, .. } if intake.public() == public => Some(intake),
+            _ => None,
+        })
+    }
+
+    /// The keys to which the vault may be sealed.
+    pub(crate) fn carry_keys(&self) -> impl Iterator<Item = &EnclaveKey> {
+        self.keys.values().filter_map(|held| match held {
+            Held::Whole { carry, .. } => Some(carry),
+            Held::Late(_) => None,
+        })
+    }
+
     /// Its proposal for the key with this number. It is fresh, so no key tells of another.
     pub(crate) fn propose(&mut self, number: u64) -> EnclavePublicKey {
         if let Some(Held::Whole { intake, .. }) = self.keys.get(&number) {

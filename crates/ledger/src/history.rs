@@ -49,8 +49,6 @@ pub enum Fact {
     Lapsed(u32),
     /// Something that contracts did to the sealed set.
     Contracts(crate::contracts::Fact),
-    /// A sealed request, or the enclave's answer.
-    Requests(crate::requests::Fact),
     /// Keys were given up for lost. A record that is live or frozen now may go dormant unless its
     /// owner reseals it.
     KeysLost,

@@ -79,6 +79,8 @@ pub enum Error {
     Seal(#[from] SealError),
     #[error(transparent)]
     Prove(#[from] ProveError),
+    #[error(transparent)]
+    Query(#[from] crate::queries::QueryError),
     #[error("{0}")]
     Request(&'static str),
 

@@ -2,6 +2,7 @@
 
 mod backups;
 mod chain;
+mod confidant;
 mod firms;
 mod hosts;
 mod keys;

@@ -204,6 +204,12 @@ fn of_bank(state: &State, query: BankQuery) -> Result<SystemResult, Stop> {
 
 fn of_ledger(state: &State, contract: &Contract, query: abi::Query) -> Result<SystemResult, Stop> {
     let tie = |party: &str| Ok::<_, Stop>(Tie::load(state, contract.account, parse(party)?)?);
+    let disclosed = |subject: &str, code| {
+        let own = party(contract.account, &abi::Node::Main);
+        let json = crate::requests::disclosed(state, own, parse(subject)?, code)?;
+        let json = json.unwrap_or_else(|| "null".to_owned());
+        Ok::<_, Stop>(SystemResult::Ok(ContractResult::Ok(Binary(json.into_bytes()))))
+    };
     Ok(match query {
         abi::Query::Status {} => SystemResult::of(&abi::Status {
             epoch: state.require(&crate::keys::epochs())?.open,
@@ -221,6 +227,8 @@ fn of_ledger(state: &State, contract: &Contract, query: abi::Query) -> Result<Sy
         }
         abi::Query::Debt { party } => SystemResult::of(&tie(&party)?.debt.at(state.clock.time)),
         abi::Query::Party { node } => SystemResult::of(&party(contract.account, &node).to_string()),
+        abi::Query::Summary { party } => disclosed(&party, None)?,
+        abi::Query::Assessment { party, code } => disclosed(&party, Some(code))?,
         _ => SystemResult::unsupported(),
     })
 }

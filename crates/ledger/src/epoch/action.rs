@@ -171,7 +171,7 @@ impl Action for Finish {
         state.put(&keys::settlement(frozen.epoch), &settlement);
         state.emit("settled", [("epoch", &frozen.epoch), ("notices", &settlement.notices)]);
         state.record(Fact::Settled(settlement.clone()))?;
-        crate::requests::settled(state, context.signer, &settlement)?;
+        crate::requests::settled(state, context.signer, settlement.epoch, self.vault)?;
         Ok(crate::contracts::epoch_ended(state, Some(&settlement))?)
     }
 }

@@ -59,4 +59,7 @@ pub struct AddShard {
 pub struct Finish {
     /// The manifest's salt.
     pub salt: Salt,
+    /// The hash of the [vault](crate::requests::Stow) that goes with it, so that no host can drop
+    /// that. With none, the enclave's memory is lost.
+    pub vault: Option<[u8; 32]>,
 }

@@ -60,6 +60,6 @@ impl fmt::Debug for AccountKey {
     }
 }
 
-pub(super) fn account_of(public_key: &[u8]) -> AccountId {
+pub(crate) fn account_of(public_key: &[u8]) -> AccountId {
     AccountId(Ripemd160::digest(Sha256::digest(public_key)).into())
 }

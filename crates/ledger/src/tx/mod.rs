@@ -1,6 +1,6 @@
 //! Transactions, in the Cosmos SDK's envelope: protobuf `TxRaw`, signed directly with secp256k1.
 
-mod key;
+pub(crate) mod key;
 pub(crate) mod message;
 pub(crate) mod proto;
 pub(crate) mod signed;

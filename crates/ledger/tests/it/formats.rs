@@ -19,7 +19,7 @@ fn the_same_blocks_always_give_this_state() {
     net.freeze();
     assert_eq!(
         hex::encode(net.store.hash()),
-        "5ab181ff112aec9a75e2b9ecd7d9431cb516ea284a4425162491693443526857"
+        "ee2d5eb54d0175438f81c97310da4d3279baa4c0be8d61d57d0082de6de93da3"
     );
 }
 

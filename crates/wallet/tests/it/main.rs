@@ -6,6 +6,7 @@ mod folder;
 mod invoices;
 mod lapsing;
 mod money;
+mod queries;
 mod receipts;
 mod retries;
 mod sharing;
