@@ -1,6 +1,6 @@
 //! Times a wallet's first sync of an epoch with very many notices.
 //!
-//!     cargo bench -p cycles-wallet -- [NOTICES]
+//!     cargo bench -p cycles-wallet --bench scan -- [NOTICES]
 //!
 //! The wallet's own thousand invoices go through a real chain and a real proof. The rest is filler,
 //! which is all that other firms' data is to a wallet: for each two notices, one sealed intent and

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use cycles_client::{TxHash, Unproven};
-use cycles_ledger::Code;
+use cycles_ledger::{AccountId, Code};
 use cycles_model::Decimal;
 use cycles_proof::ProveError;
 use cycles_seal::SealError;
@@ -113,6 +113,18 @@ pub enum Error {
     Standing(ItemId),
     #[error("there is no standing choice {0:?}")]
     NoChoice(String),
+    #[error("item {0} is a facility's loan, which only a repayment changes")]
+    Kept(ItemId),
+    #[error("{0} is no credit facility, or its terms make no sense")]
+    NoFacility(AccountId),
+    #[error("you have not opened the facility {0}")]
+    NotOpen(AccountId),
+    #[error(
+        "this facility cannot be paid directly: it names no asset that has a price now. Clearings repay it from what you are owed"
+    )]
+    Unpayable,
+    #[error("the contract {0} gave an answer that cannot be read")]
+    Answer(AccountId),
     #[error("clearing {0} changed nothing for this wallet")]
     NoClearing(u32),
     #[error("the amounts are too large to show")]

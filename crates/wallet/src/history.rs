@@ -9,7 +9,7 @@ use std::sync::Arc;
 use cycles_client::{Node, Trust, ask};
 use cycles_ledger::history::{Entry, Fact, Head, Stored};
 use cycles_ledger::query::GetHistory;
-use cycles_ledger::{Settlement, asset_address};
+use cycles_ledger::{Settlement, asset_address, contracts};
 use cycles_proof::Piece;
 use cycles_seal::{Batch, Change, Outputs, Record, ViewingKey};
 use rayon::prelude::*;
@@ -25,8 +25,9 @@ pub(crate) enum Event {
     Change(Box<Change>),
     Frozen,
     Settled(Box<(Settlement, Outputs)>),
-    Lapsed,
+    Lapsed(u32),
     KeysLost,
+    Contracts(Box<contracts::Fact>),
 }
 
 /// How far a history has been read.
@@ -122,14 +123,15 @@ fn event(
             let outputs = settlement.outputs(listed.collect::<Option<Vec<_>>>()?);
             Event::Settled(Box::new((settlement, outputs)))
         }
-        Fact::Lapsed(_) => {
+        Fact::Lapsed(epoch) => {
             pieces.clear();
-            Event::Lapsed
+            Event::Lapsed(epoch)
         }
         Fact::Piece(piece) => {
             pieces.insert(number, piece);
             return Some(None);
         }
+        Fact::Contracts(fact) => Event::Contracts(Box::new(fact)),
         Fact::KeysLost => Event::KeysLost,
         Fact::KeyRegistered(_) => return Some(None),
         _ => return None,

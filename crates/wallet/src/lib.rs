@@ -9,6 +9,8 @@
 //! | keep such offers in force | [`Wallet::choose`], [`Wallet::reorder`], [`Wallet::stop`], then [`Wallet::renew`] |
 //! | move money | [`Wallet::deposit`], [`Wallet::withdraw`], [`Wallet::transfer`] |
 //! | take something back, or keep it alive | [`Wallet::cancel`], [`Wallet::reduce`], [`Wallet::reseal`] |
+//! | use a credit facility | [`Wallet::facilities`], [`Wallet::open_facility`], [`Wallet::close_facility`] |
+//! | deploy or call a contract | [`Wallet::upload`], [`Wallet::instantiate`], [`Wallet::execute`] |
 //! | post a price, vote or issue | [`Wallet::send`], [`Wallet::issue`] |
 //! | prove a set-off | [`Wallet::receipts`], [`Receipt::verify`] |
 //!
@@ -27,6 +29,7 @@
 
 mod books;
 mod contacts;
+mod contracts;
 mod error;
 mod history;
 mod keys;
@@ -43,8 +46,11 @@ mod sync;
 mod vault;
 mod wallet;
 
-pub use books::{Books, Cause, Clearing, Item, ItemId, Line, Moment, Receivable, Reduction, State};
+pub use books::{
+    Books, Cause, Clearing, Consent, Item, ItemId, Line, Moment, Receivable, Reduction, State,
+};
 pub use contacts::{Contact, Contacts};
+pub use contracts::{FACILITY_DISCLOSURE, Facility};
 pub use error::Error;
 pub use history::History;
 pub use network::{Connection, Freshness, Network, Token};

@@ -6,7 +6,7 @@ use cycles_client::{Node, Trust, Verified, ask};
 use cycles_ledger::keys;
 use cycles_ledger::query::{GetAssets, GetStatus};
 use cycles_ledger::{AssetState, Status, asset_address};
-use cycles_model::{Amount, Date, Decimal, Units};
+use cycles_model::{Amount, Asset, Date, Decimal, PartyId, Units};
 use cycles_seal::Address;
 use serde::{Deserialize, Serialize};
 
@@ -160,6 +160,16 @@ impl Network {
     pub fn price(&self, denom: &str) -> Option<Decimal> {
         let state = self.assets.iter().find(|state| state.asset.denom == denom)?;
         Some(state.price(self.status.time, self.status.parameters.max_price_age_seconds)?.0)
+    }
+
+    /// The fewest units that are worth an amount now. `None` with no price, or if they overflow.
+    pub fn units_worth(&self, token: &Token, amount: Amount) -> Option<Units> {
+        let (price, step) = (self.price(&token.denom)?, self.status.chain.step());
+        let asset = Asset::new(PartyId(0), price, token.decimals, step).ok()?;
+        let (Units(units), steps) = asset.units_per_steps();
+        let (amount, steps) = (u128::from(amount.steps()), u128::from(steps));
+        let whole = amount.checked_mul(units / steps)?;
+        whole.checked_add((amount * (units % steps)).div_ceil(steps)).map(Units)
     }
 }
 

@@ -2,10 +2,11 @@
 
 use std::time::Duration;
 
-use cycles_client::{Evidence, Node, Trust, Verified, ask};
+use cycles_client::{Evidence, LightClient, Node, Trust, Verified, ask, await_block};
+use cycles_ledger::attest::Policy;
 use cycles_ledger::keys::{self, Key};
-use cycles_ledger::query::{GetAccount, GetGovernance};
-use cycles_ledger::{Account, Governance};
+use cycles_ledger::query::{GetAccount, GetEnclaves, GetGovernance, Query};
+use cycles_ledger::{Account, Enclaves, Governance};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
@@ -17,12 +18,40 @@ impl Wallet {
         self.confirm(node, &keys::governance(), ask(node, &GetGovernance)?)
     }
 
+    /// Which programs and machines the validators approve for an enclave.
+    pub fn attestation(&self, node: &(impl Node + ?Sized)) -> Result<Policy, Error> {
+        let trust = self.trust().map_or_else(|| Trust::on_first_use(node), Ok)?;
+        Signed::at(node, &trust, node.status()?.height, self.patience)?.get(&keys::attestation())
+    }
+
+    /// The enclaves that are enrolled.
+    pub fn enclaves(&self, node: &(impl Node + ?Sized)) -> Result<Enclaves, Error> {
+        self.confirm(node, &keys::enclaves(), ask(node, &GetEnclaves)?)
+    }
+
     /// The public account, with a sequence that the chain has really reached.
     pub(crate) fn proven_account(&self, node: &(impl Node + ?Sized)) -> Result<Account, Error> {
         match ask(node, &GetAccount(self.account()))? {
             // The state may have no such account yet, and no sequence is lower.
             claimed if claimed.sequence == 0 => Ok(claimed),
             claimed => self.confirm(node, &keys::account(self.account()), claimed),
+        }
+    }
+
+    /// An answer that the ledger's own code gives here, over state that the validators signed.
+    pub(crate) fn proven<Q: Query<Answer: PartialEq>>(
+        &self,
+        node: &(impl Node + ?Sized),
+        query: &Q,
+    ) -> Result<Q::Answer, Error> {
+        let claimed = ask(node, query);
+        let Some(trust) = self.trust() else { return Ok(claimed?) };
+        let (height, mut client) = (node.status()?.height, LightClient::new(trust));
+        let mut signed = || client.latest(&node)?.ask(query);
+        match (signed(), claimed) {
+            (Ok(signed), Ok(claimed)) if signed == claimed => Ok(signed),
+            _ => Ok(await_block(node, height.saturating_add(1), self.patience)
+                .and_then(|()| signed())?),
         }
     }
 

@@ -1,6 +1,6 @@
 //! A clearing in a bookkeeper's terms: invoices, money and loans, in decimals.
 
-use std::collections::HashSet;
+use std::collections::{BTreeMap, HashSet};
 
 use cycles_model::{Date, Decimal, Rate};
 use cycles_seal::{Address, Head, Kind, Role};
@@ -61,7 +61,7 @@ pub struct Movement {
     pub value: Decimal,
 }
 
-/// A loan's principal. No epoch adds interest: its borrower declares that as an invoice.
+/// A loan's principal. A facility adds its own interest. A firm's borrower declares it as an invoice.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct NewLoan {
@@ -92,7 +92,8 @@ impl Wallet {
                     head.due,
                     item.original,
                 ));
-                format!("loan-{epoch}-{}", &blake3::hash(&terms).to_hex()[..6])
+                let word = if item.is_interest() { "interest" } else { "loan" };
+                format!("{word}-{epoch}-{}", &blake3::hash(&terms).to_hex()[..6])
             }
             None => self.number(head.reference),
         }
@@ -109,12 +110,16 @@ impl Wallet {
                 Some(item) => self.label(item),
                 None => self.number(head.reference),
             };
+        let is_new_interest = |item: &Item| item.is_interest() && item.made_in == Some(epoch);
         let (mut debts, mut movements) = (Vec::new(), Vec::new());
         let (mut borrowed, mut lent) = (Vec::new(), Vec::new());
         for (line, &Line { receipt, item }) in clearing.lines.iter().enumerate() {
             let (notice, head) = (receipt.notice, &receipt.notice.head);
             let value = network.money(notice.value)?;
             match (notice.role, head.kind) {
+                // Such a notice covers all that is owed one way, and is split up below.
+                (Role::Owner | Role::Creditor, _)
+                    if clearing.repayments.iter().any(|it| it.line == line) => {}
                 (Role::Owner | Role::Creditor, Kind::Obligation | Kind::Loan) => {
                     debts.push((*head, item, notice.before, notice.value, Some(line)));
                 }
@@ -148,25 +153,46 @@ impl Wallet {
         }
 
         let reduced: HashSet<_> = clearing.lines.iter().filter_map(|line| line.item).collect();
-        for item in self.books.items().iter().filter(|it| it.is_debt() && !reduced.contains(&it.id))
-        {
-            let amount = item.amount_before(clearing.frozen_at);
-            debts.extend((amount > 0).then_some((*item.head(), Some(item.id), amount, 0, None)));
+        let mut repaid = BTreeMap::new();
+        for it in &clearing.repayments {
+            repaid.entry(it.item).or_insert((it.before, 0, it.line)).1 += it.paid;
+        }
+        for item in self.books.items().iter().filter(|item| item.is_debt()) {
+            let (amount, set_off, line) = match repaid.get(&item.id) {
+                Some(&(before, paid, line)) => (before, paid, Some(line)),
+                None if reduced.contains(&item.id) => continue,
+                None if is_new_interest(item) => (item.original, 0, None),
+                None => (item.amount_before(clearing.frozen_at), 0, None),
+            };
+            debts.extend((amount > 0).then_some((
+                *item.head(),
+                Some(item.id),
+                amount,
+                set_off,
+                line,
+            )));
         }
         debts.sort_by_key(|&(_, item, ..)| item);
         let (mut payables, mut receivables) = (Vec::new(), Vec::new());
+        let (mut interest_charged, mut interest_earned) = (Vec::new(), Vec::new());
         for (head, item, amount, set_off, line) in debts {
-            let side = if head.owner == self.address() { &mut payables } else { &mut receivables };
-            side.push(Debt {
+            let (side, interest) = match head.owner == self.address() {
+                true => (&mut payables, &mut interest_charged),
+                false => (&mut receivables, &mut interest_earned),
+            };
+            let debt = Debt {
                 number: number(&head, item),
                 counterparty: other(&head),
                 amount: network.money(amount)?,
                 set_off: network.money(set_off)?,
                 due: Date::from_day_number(head.due),
                 line,
-            });
+            };
+            if item.and_then(|id| self.books.item(id)).is_some_and(is_new_interest) {
+                interest.push(debt.clone());
+            }
+            side.push(debt);
         }
-        let (interest_charged, interest_earned) = Default::default();
         Ok(Summary {
             epoch,
             at: clearing.at,

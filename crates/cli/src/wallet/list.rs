@@ -126,8 +126,8 @@ fn debt(session: &Session, item: &Item, is_payable: bool) -> anyhow::Result<([St
         "item": item.id, "number": number, "party": session.name(other), "address": other.to_string(),
         "due": text(due), "amount": original.to_string(), "set_off": set_off.to_string(),
         "left": left.to_string(), "rate_percent": text(rate.map(|rate| rate.percent())),
-        "state": state(item).0, "last_clearing": head.expiry,
-        "reductions": reductions.collect::<anyhow::Result<Vec<_>>>()?,
+        "state": state(item).0, "last_clearing": item.facility().is_none().then_some(head.expiry),
+        "facility": item.facility(), "reductions": reductions.collect::<anyhow::Result<Vec<_>>>()?,
     });
     let number = number + &clause(rate, |rate| format!(" at {rate}"));
     let [original, set_off, left] = [original, set_off, left].map(grouped);

@@ -4,6 +4,7 @@ mod changes;
 mod contacts;
 mod contracts;
 mod documents;
+mod facilities;
 mod import;
 mod invoices;
 mod list;
@@ -59,6 +60,8 @@ enum Command {
     Lend(offers::Lend),
     Draw(offers::Draw),
     Standing(standing::Args),
+    #[command(alias = "facilities")]
+    Facility(facilities::Args),
     Deposit(money::Deposit),
     Withdraw(money::Withdraw),
     Transfer(money::Transfer),
@@ -102,6 +105,7 @@ pub(crate) fn run(Args { command, common }: Args) -> anyhow::Result<()> {
         Command::Lend(it) => it.run(&common),
         Command::Draw(it) => it.run(&common),
         Command::Standing(it) => it.run(&common),
+        Command::Facility(it) => it.run(&common),
         Command::Deposit(it) => it.run(&common),
         Command::Withdraw(it) => it.run(&common),
         Command::Transfer(it) => it.run(&common),

@@ -65,9 +65,9 @@ pub(super) struct Transfer {
 }
 
 #[derive(Clone, Copy)]
-struct Portion(Option<Decimal>);
+pub(super) struct Portion(pub(super) Option<Decimal>);
 
-fn some_or_all(text: &str) -> Result<Portion, cycles_model::DecimalError> {
+pub(super) fn some_or_all(text: &str) -> Result<Portion, cycles_model::DecimalError> {
     (!text.eq_ignore_ascii_case("all")).then(|| text.parse()).transpose().map(Portion)
 }
 

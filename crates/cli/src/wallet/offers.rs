@@ -135,7 +135,7 @@ struct Offer {
     lifetime: Lifetime,
 }
 
-fn rate(text: &str) -> Result<Rate, String> {
+pub(super) fn rate(text: &str) -> Result<Rate, String> {
     let percent =
         text.trim_end_matches('%').trim().parse::<Decimal>().map_err(|it| it.to_string())?;
     Rate::from_percent(percent).map_err(|error| error.to_string())

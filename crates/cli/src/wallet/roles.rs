@@ -5,6 +5,7 @@ use std::time::Duration;
 
 use anyhow::{Context, bail};
 use cycles_client::{Http, ask};
+use cycles_ledger::attest::{Measurement, Policy};
 use cycles_ledger::query::GetGovernance;
 use cycles_ledger::{AccountKey, Ballot, Decision, Governance, Parameters, PostPrice};
 use cycles_model::Decimal;
@@ -14,6 +15,7 @@ use serde_json::{Value, json};
 
 use super::session::{Common, Session, first_line, read};
 use super::words::{Report, sent_json};
+use crate::terminal;
 
 /// As an oracle, report an asset's price
 #[derive(clap::Args)]
@@ -30,7 +32,7 @@ pub(super) struct Price {
     signer: Signer,
 }
 
-/// Show the network's parameters, and what its validators are voting on
+/// Show the network's parameters and enclaves, and what its validators are voting on
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  cycles wallet ballots --json")]
 pub(super) struct Ballots {
@@ -40,23 +42,30 @@ pub(super) struct Ballots {
 
 /// As a validator, vote for a decision in place of your earlier vote
 #[derive(clap::Args)]
-#[command(group = clap::ArgGroup::new("choice").required(true), after_help = "\
+#[command(group = clap::ArgGroup::new("choice").required(true).multiple(true), group = clap::ArgGroup::new("policy").multiple(true), after_help = "\
 A decision takes effect when more than two thirds of the votes stand for exactly it.
 
 Examples:
   cycles wallet vote --set ties=earliest_due --set fees.base=500
+  cycles wallet vote --approve tdx:4f1c... --revoke tdx:90ab...
   cycles wallet vote --like cycles1...
   cycles wallet vote decision.json --key-file admin.key --node 127.0.0.1:26657")]
 pub(super) struct Vote {
     /// A decision as JSON, in the form that `cycles wallet ballots` shows
-    #[arg(group = "choice", value_hint = clap::ValueHint::FilePath)]
+    #[arg(group = "choice", value_hint = clap::ValueHint::FilePath, conflicts_with_all = ["set", "like", "policy"])]
     file: Option<PathBuf>,
     /// The present parameters with this one changed; may be repeated
-    #[arg(long, group = "choice", value_name = "NAME=VALUE")]
+    #[arg(long, group = "choice", value_name = "NAME=VALUE", conflicts_with_all = ["like", "policy"])]
     set: Vec<String>,
     /// What this other validator has voted for. With --key-file, that is on the node's word
-    #[arg(long, group = "choice", value_name = "ACCOUNT")]
+    #[arg(long, group = "choice", value_name = "ACCOUNT", conflicts_with = "policy")]
     like: Option<cycles_ledger::AccountId>,
+    /// The approved enclave programs with this one added; may be repeated
+    #[arg(long, groups = ["choice", "policy"], value_name = "MEASUREMENT")]
+    approve: Vec<Measurement>,
+    /// The same with this one taken out. Enclaves that run it get no further key
+    #[arg(long, groups = ["choice", "policy"], value_name = "MEASUREMENT")]
+    revoke: Vec<Measurement>,
     #[command(flatten)]
     signer: Signer,
 }
@@ -112,6 +121,18 @@ impl Ballots {
         let (governance, parameters) =
             (session.wallet.governance(&session.node)?, &session.network.status.parameters);
         let mut text = format!("Parameters\n{}\n", serde_json::to_string_pretty(parameters)?);
+        let policy = session.wallet.attestation(&session.node)?;
+        text += &format!("\nAttestation\n{}\n\nEnclaves\n", serde_json::to_string_pretty(&policy)?);
+        let mut enclaves = Vec::new();
+        for it in session.wallet.enclaves(&session.node)?.members {
+            let (measurement, standing) =
+                (it.verdict.measurement, if it.approved { "approved" } else { "not approved" });
+            text += &format!("{measurement}, {standing}, run by {}\n", it.operator);
+            enclaves.push(json!({"account": it.account, "operator": it.operator, "measurement": measurement, "approved": it.approved}));
+        }
+        if enclaves.is_empty() {
+            text += "None is enrolled.\n";
+        }
         for ballot in &governance.ballots {
             let voters: Vec<_> = ballot.voters.iter().map(ToString::to_string).collect();
             let (votes, all) = (power(&governance, Some(ballot)), power(&governance, None));
@@ -120,17 +141,53 @@ impl Ballots {
                 "\n{votes} of {all} votes, from {}, are for\n{decision}\n",
                 voters.join(" and ")
             );
+            if let Decision::Attestation(proposed) = &ballot.decision {
+                text += &difference(&policy, proposed);
+            }
         }
         if governance.ballots.is_empty() {
             text += "\nNothing is being voted on.";
         }
         let mut json = serde_json::to_value(&governance)?;
         json["parameters"] = json!(parameters);
+        (json["attestation"], json["enclaves"]) = (json!(policy), enclaves.into());
         Ok(Report::new(text, json))
     }
 }
 
+/// What a policy would change about the approved measurements, a line for each.
+fn difference(old: &Policy, new: &Policy) -> String {
+    let added =
+        new.measurements.difference(&old.measurements).map(|it| format!("That approves {it}\n"));
+    let dropped =
+        old.measurements.difference(&new.measurements).map(|it| format!("That revokes {it}\n"));
+    added.chain(dropped).collect()
+}
+
 impl Vote {
+    fn policy(&self, session: &Session) -> anyhow::Result<Policy> {
+        let mut policy = session.wallet.attestation(&session.node)?;
+        for measurement in &self.revoke {
+            if !policy.measurements.remove(measurement) {
+                bail!(
+                    "{measurement} is not approved.\n`cycles wallet ballots` shows those that are."
+                );
+            }
+        }
+        policy.measurements.extend(&self.approve);
+        let members = session.wallet.enclaves(&session.node)?.members;
+        let mut approved = members.iter().filter(|member| member.approved).peekable();
+        if approved.peek().is_some()
+            && !approved.any(|it| policy.measurements.contains(&it.verdict.measurement))
+        {
+            terminal::warn(
+                "that leaves no approved enclave to hand on the keys, so every firm would have to \
+                 reseal. To avoid it, approve and enrol the new program first.",
+            );
+        }
+        Ok(policy)
+    }
+
     pub(super) fn run(self, common: &Common) -> anyhow::Result<Report> {
         let mut session = self.signer.session(common)?;
         let governance = session.wallet.governance(&session.node)?;
@@ -141,6 +198,7 @@ impl Vote {
                 let ballot = governance.ballots.iter().find(|it| it.voters.contains(&other));
                 ballot.with_context(|| format!("{other} has no standing vote."))?.decision.clone()
             }
+            (None, None) if self.set.is_empty() => Decision::Attestation(self.policy(&session)?),
             (None, None) => {
                 Decision::Parameters(changed(&session.network.status.parameters, &self.set)?)
             }

@@ -7,7 +7,7 @@ use std::time::Duration;
 use anyhow::{Context, anyhow, bail};
 use clap::ValueHint;
 use cycles_client::Http;
-use cycles_ledger::Code;
+use cycles_ledger::{AccountId, Code};
 use cycles_model::{Amount, Decimal};
 use cycles_seal::Address;
 use cycles_tables::quoted;
@@ -218,6 +218,14 @@ impl Session {
         if let Ok(token) = self.network.token(text) {
             return Ok(token.address());
         }
+        let is_named =
+            |party: &Address| self.wallet.contract_name(*party).is_some_and(|it| it == text);
+        let parties = self.wallet.books().items().iter().filter(|item| item.facility().is_some());
+        if let Some(party) =
+            parties.flat_map(|it| [it.head().owner, it.head().other]).find(is_named)
+        {
+            return Ok(party);
+        }
         if text.trim().to_ascii_lowercase().starts_with("cyc")
             && !text.trim().contains(' ')
             && text.len() > 30
@@ -239,14 +247,45 @@ impl Session {
                 token.denom
             );
         }
+        if let Some(name) = self.wallet.contract_name(address).filter(|_| !public) {
+            bail!(
+                "{} is a contract, and what you owe one becomes public with your address.\nIf you accept that, add --public.",
+                quoted(&name)
+            );
+        }
         Ok(address)
+    }
+
+    /// The contract that a text names by its account, its number, or a label that no other has.
+    pub(super) fn contract(&self, text: &str) -> anyhow::Result<AccountId> {
+        let contracts = || self.wallet.books().contracts();
+        // A label that looks like an account or a number must not stand in for that contract.
+        let found: Vec<_> = match (text.parse::<AccountId>(), text.parse::<usize>()) {
+            (Ok(account), _) => contracts().filter(|it| it.0 == account).collect(),
+            (_, Ok(number)) => contracts().nth(number).into_iter().collect(),
+            _ => contracts().filter(|it| it.1 == text).collect(),
+        };
+        match found[..] {
+            [(contract, _)] => Ok(contract),
+            [] => bail!(
+                "there is no contract {}.\n`cycles wallet facility list` shows those that offer credit.",
+                quoted(text)
+            ),
+            _ => bail!(
+                "several contracts have the label {}.\nName one by its number or its account.",
+                quoted(text)
+            ),
+        }
     }
 
     /// What people call an address.
     pub(super) fn name(&self, address: Address) -> String {
         let contact = self.wallet.contacts().at(address).map(|contact| contact.name.clone());
         let asset = || self.network.token_at(address).map(|token| token.denom);
-        contact.or_else(asset).unwrap_or_else(|| address.to_string())
+        contact
+            .or_else(asset)
+            .or_else(|| self.wallet.contract_name(address))
+            .unwrap_or_else(|| address.to_string())
     }
 
     pub(super) fn money(&self, amount: Decimal) -> String {
@@ -294,6 +333,7 @@ pub(super) fn advise(error: anyhow::Error) -> anyhow::Error {
         Some(Error::NotConnected) => "Run: cycles wallet connect URL --genesis FILE",
         Some(Error::NoItem(_)) => "`cycles wallet list` shows the items' numbers.",
         Some(Error::NoChoice(_) | Error::Standing(_)) => "`cycles wallet standing` shows them.",
+        Some(Error::NotOpen(_) | Error::Kept(_)) => "See: cycles wallet facility --help",
         Some(Error::Unknown(_) | Error::IdReused(_)) => "An id is given with --id.",
         _ => return error,
     };

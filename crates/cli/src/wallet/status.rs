@@ -92,6 +92,18 @@ pub(super) fn remind(session: &Session) {
             "dormant or about to expire: {items}. Run: cycles wallet reseal"
         ));
     }
+    let open = session.network.status.epochs.open;
+    for (number, (contract, _)) in books.contracts().enumerate() {
+        let last =
+            books.consent(contract).and_then(|it| it.bounds.as_ref()).map(|it| it.last_epoch);
+        if let Some(last) = last.filter(|&last| last <= session.wallet.horizon()) {
+            let ends = if last < open { "ended" } else { "ends" };
+            terminal::warn(format_args!(
+                "your consent to facility {number} {ends} with clearing {last}. Renew it with `cycles \
+                 wallet facility open`, or `close` the facility."
+            ));
+        }
+    }
     let leftovers: Vec<_> = books.leftovers().iter().map(|item| item.id.to_string()).collect();
     if !leftovers.is_empty() {
         terminal::warn(format_args!(
@@ -120,6 +132,17 @@ fn summarise(session: &Session, summary: &Summary) -> anyhow::Result<Report> {
     };
     let (paid, received) = (total(&summary.payables)?, total(&summary.receivables)?);
     let mut lines = Vec::new();
+    for (debts, words) in
+        [(&summary.interest_charged, "charged you"), (&summary.interest_earned, "credited you")]
+    {
+        lines.extend(debts.iter().map(|it| {
+            format!(
+                "The facility {} {words} {} of interest.",
+                session.name(it.counterparty),
+                session.money(it.amount)
+            )
+        }));
+    }
     for (words, amount) in [("You owe", paid), ("You are owed", received)] {
         lines.extend(
             (!amount.is_zero()).then(|| format!("{words} {} less.", session.money(amount))),
@@ -137,7 +160,9 @@ fn summarise(session: &Session, summary: &Summary) -> anyhow::Result<Report> {
         lines.extend(loans.iter().map(|NewLoan { amount, counterparty, rate, due, .. }| {
             let (amount, name) = (session.money(*amount), session.name(*counterparty));
             let due = clause(*due, |due| format!(", until {due}"));
-            let interest = if rate.parts() > 0 { " Interest is invoiced separately." } else { "" };
+            let is_invoiced =
+                rate.parts() > 0 && session.wallet.books().contract_at(*counterparty).is_none();
+            let interest = if is_invoiced { " Interest is invoiced separately." } else { "" };
             format!("You {verb} {amount} {way} {name} at {rate}{due}.{interest}")
         }));
     }
@@ -154,6 +179,10 @@ fn summarise(session: &Session, summary: &Summary) -> anyhow::Result<Report> {
         };
         loans.iter().map(loan).collect::<Value>()
     };
+    let interest = |debts: &[Debt]| {
+        let debt = |it: &Debt| json!({"number": it.number, "party": session.name(it.counterparty), "amount": it.amount.to_string()});
+        debts.iter().map(debt).collect::<Value>()
+    };
     let transfers = summary.movements.iter().map(|it| {
         json!({"asset": it.denom, "change": it.change.to_string(), "value": it.value.to_string()})
     });
@@ -161,6 +190,7 @@ fn summarise(session: &Session, summary: &Summary) -> anyhow::Result<Report> {
         "clearing": summary.epoch, "date": text(summary.at.date()), "paid": paid.to_string(),
         "received": received.to_string(), "transfers": transfers.collect::<Value>(),
         "borrowed": loans(&summary.borrowed), "lent": loans(&summary.lent),
+        "interest_charged": interest(&summary.interest_charged), "interest_earned": interest(&summary.interest_earned),
     });
     Ok(Report::new(format!("{title}\n  {}\n", lines.join("\n  ")), json))
 }

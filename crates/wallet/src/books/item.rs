@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use cycles_ledger::AccountId;
 use cycles_model::Date;
 use cycles_seal::{Head, Kind, Record, Terms};
 use serde::{Deserialize, Serialize};
@@ -47,7 +48,7 @@ pub enum State {
     Dormant,
     /// An epoch paid it off, used it up, or merged it into a new balance.
     Settled,
-    /// Its owner cancelled or withdrew it, or its lender released it.
+    /// Its owner cancelled or withdrew it, its lender released it, or a facility was paid directly.
     Cancelled,
 }
 
@@ -91,6 +92,7 @@ pub struct Item {
     pub reductions: Vec<Reduction>,
     /// The last record that stood for it.
     pub(crate) record: Record,
+    pub(super) facility: Option<AccountId>,
     pub(super) is_stranded: bool,
     /// The length of the history at its last change.
     pub(super) changed: u64,
@@ -112,7 +114,7 @@ impl Item {
         self.reductions.last().map_or(self.original, |last| last.after)
     }
 
-    /// Whether the sealed set still holds it.
+    /// Whether the sealed set, or a facility, still holds it.
     pub fn is_held(&self) -> bool {
         matches!(self.state, State::Open | State::Frozen | State::Dormant)
     }
@@ -125,7 +127,7 @@ impl Item {
     /// Whether it can be resealed now, and without that takes no part after epoch `last`.
     pub(crate) fn is_lapsing(&self, last: u32) -> bool {
         let ends = self.is_stranded || self.head().expiry <= last;
-        self.state == State::Dormant || self.state == State::Open && ends
+        self.state == State::Dormant || self.state == State::Open && ends && self.facility.is_none()
     }
 
     /// Whether it is an invoice or a loan.
@@ -148,18 +150,23 @@ impl Item {
 
     /// Takes the record that follows its own, or ends if there is none.
     pub(crate) fn succeed(&mut self, next: Option<Record>, cause: Cause, at: Moment) {
-        let after = next.as_ref().map_or(0, Record::amount);
+        self.fall_to(next.as_ref().map_or(0, Record::amount), cause, at);
+        self.is_stranded = false;
+        // A draw outlasts its limit.
+        if let Some(next) = next {
+            (self.record, self.state) = (next, State::Open);
+        }
+    }
+
+    /// Lowers it, and ends it if nothing is left.
+    pub(super) fn fall_to(&mut self, after: u128, cause: Cause, at: Moment) {
         if after != self.amount() {
             self.reductions.push(Reduction { at, cause, after });
         }
-        self.is_stranded = false;
-        self.state = match (next, cause) {
-            (Some(next), _) => {
-                self.record = next;
-                State::Open
-            }
-            (None, Cause::Epoch(_)) => State::Settled,
-            (None, Cause::Change) => State::Cancelled,
+        self.state = match cause {
+            _ if after > 0 => State::Open,
+            Cause::Epoch(_) => State::Settled,
+            Cause::Change => State::Cancelled,
         };
     }
 }

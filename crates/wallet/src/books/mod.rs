@@ -1,5 +1,6 @@
 //! One party's view of the sealed set: all that it holds or held, and every notice that it got.
 
+mod dealings;
 mod item;
 mod patch;
 mod replay;
@@ -8,9 +9,11 @@ use std::collections::{BTreeSet, HashMap};
 
 use cycles_ledger::Price;
 use cycles_model::{Decimal, Units};
-use cycles_seal::{Address, Commitment, Head, Kind, Role};
+use cycles_seal::{Address, Commitment, Head, Kind, Notice, Role};
 use serde::{Deserialize, Serialize};
 
+pub use dealings::Consent;
+use dealings::{Dealings, Directory, Repayment};
 pub use item::{Cause, Item, ItemId, Moment, Reduction, State};
 pub(crate) use patch::Patch;
 
@@ -28,6 +31,8 @@ pub struct Books {
     /// The entry of the last freeze that took any item.
     frozen_at: u64,
     clearings: Vec<Clearing>,
+    dealings: Dealings,
+    directory: Directory,
 }
 
 /// An epoch that changed something for the party.
@@ -42,6 +47,7 @@ pub struct Clearing {
     pub lines: Vec<Line>,
     pub(crate) frozen_at: u64,
     pub(crate) prices: Vec<(Token, Price)>,
+    pub(crate) repayments: Vec<Repayment>,
 }
 
 impl Clearing {
@@ -80,8 +86,8 @@ pub struct Receivable {
 
 impl Books {
     pub(crate) fn new(party: Address) -> Self {
-        let (items, held, clearings) = Default::default();
-        Self { party, changed: 0, items, held, frozen_at: 0, clearings }
+        let (items, held, clearings, dealings, directory) = Default::default();
+        Self { party, changed: 0, items, held, frozen_at: 0, clearings, dealings, directory }
     }
 
     /// Whose they are.
@@ -99,7 +105,7 @@ impl Books {
         self.items.get((id.0 as usize).checked_sub(1)?)
     }
 
-    /// The items that the sealed set holds, dormant ones included.
+    /// The items that the sealed set holds, dormant ones included, and facilities' open loans.
     pub fn held(&self) -> impl Iterator<Item = &Item> {
         self.items.iter().filter(|item| item.is_held())
     }
@@ -134,6 +140,11 @@ impl Books {
             for it in
                 notices.filter(|it| (it.role, it.head.kind) == (Role::Creditor, Kind::Obligation))
             {
+                // What a contract leaves unpaid ends with its epoch, and may be posted anew.
+                let it = match self.contract_at(it.head.owner) {
+                    Some(_) => Notice { before: it.value, after: 0, ..it },
+                    None => it,
+                };
                 // Resealing changes the expiry, and its debtor may have reduced it meanwhile.
                 let alike = places.entry(Head { expiry: 0, ..it.head }).or_default();
                 let fits = |&place: &usize| {

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Books, Clearing, Item};
+use super::{Books, Clearing, Dealings, Directory, Item};
 
 /// A patch may always have this many items and notices, and otherwise a sixteenth of the items.
 const SMALL: usize = 64;
@@ -14,6 +14,8 @@ pub(crate) struct Patch {
     frozen_at: u64,
     items: Vec<Item>,
     clearings: Vec<Clearing>,
+    dealings: Dealings,
+    directory: Directory,
 }
 
 impl Books {
@@ -27,11 +29,15 @@ impl Books {
             frozen_at: self.frozen_at,
             items: items.cloned().collect(),
             clearings: clearings.to_vec(),
+            dealings: self.dealings.clone(),
+            directory: self.directory.since(entry),
         })
     }
 
     pub(crate) fn patch(&mut self, patch: Patch) {
         (self.changed, self.frozen_at) = (patch.changed, patch.frozen_at);
+        self.dealings = patch.dealings;
+        self.directory.extend(patch.directory);
         for item in patch.items {
             let place = item.id.0 as usize - 1;
             if self.items.get(place).is_some_and(|old| old.changed == item.changed) {
@@ -40,7 +46,8 @@ impl Books {
             if let Some(old) = self.items.get(place) {
                 self.held.remove(&(old.record.commitment(), place));
             }
-            self.held.extend(item.is_held().then(|| (item.record.commitment(), place)));
+            let is_sealed = item.is_held() && item.facility.is_none();
+            self.held.extend(is_sealed.then(|| (item.record.commitment(), place)));
             match self.items.get_mut(place) {
                 Some(old) => *old = item,
                 None => self.items.push(item),

@@ -36,36 +36,41 @@ impl Books {
                     Self::edit(books, at).change(place, change, at);
                 }
             }
-            Event::Frozen if has(State::Open) => {
+            Event::Frozen if has(State::Open) || !books.dealings.posted.is_empty() => {
                 let books = Self::edit(books, at);
                 books.frozen_at = at.entry;
                 books.turn(State::Open, State::Frozen);
             }
-            Event::Lapsed if has(State::Frozen) => {
-                Self::edit(books, at).turn(State::Frozen, State::Open);
+            Event::Lapsed(epoch) => {
+                if has(State::Frozen) {
+                    Self::edit(books, at).turn(State::Frozen, State::Open);
+                }
+                Self::unpost(books, at, |last| last <= *epoch);
             }
-            Event::Settled(settled) if has(State::Frozen) => {
+            Event::Settled(settled) if has(State::Frozen) || !books.dealings.posted.is_empty() => {
                 Self::edit(books, at).settle(&settled.0, &settled.1, at);
             }
             Event::KeysLost if !books.held.is_empty() => Self::edit(books, at).strand(),
-            Event::Frozen | Event::Lapsed | Event::Settled(_) | Event::KeysLost => {}
+            Event::Contracts(fact) => Self::learn(books, at, fact),
+            Event::Frozen | Event::Settled(_) | Event::KeysLost => {}
         }
     }
 
-    fn edit(books: &mut Arc<Self>, at: Moment) -> &mut Self {
+    pub(super) fn edit(books: &mut Arc<Self>, at: Moment) -> &mut Self {
         let books = Arc::make_mut(books);
         books.changed = at.entry + 1;
         books
     }
 
-    fn item_mut(&mut self, place: usize) -> &mut Item {
+    pub(super) fn item_mut(&mut self, place: usize) -> &mut Item {
         self.items[place].changed = self.changed;
         &mut self.items[place]
     }
 
-    fn admit(&mut self, record: Record, since: Moment, made_in: Option<u32>) -> ItemId {
+    pub(super) fn admit(&mut self, record: Record, since: Moment, made_in: Option<u32>) -> ItemId {
         let id = ItemId(self.items.len() as u32 + 1);
-        self.held.insert((record.commitment(), self.items.len()));
+        let facility = self.keeper(record.head());
+        self.held.extend(facility.is_none().then(|| (record.commitment(), self.items.len())));
         self.items.push(Item {
             id,
             state: State::Open,
@@ -74,6 +79,7 @@ impl Books {
             original: record.amount(),
             reductions: Vec::new(),
             record,
+            facility,
             is_stranded: false,
             changed: self.changed,
         });
@@ -118,44 +124,46 @@ impl Books {
         let is_frozen = |&(_, place): &(_, usize)| self.items[place].state == State::Frozen;
         let mut frozen: Vec<_> = self.held.extract_if(.., is_frozen).map(|(_, it)| it).collect();
         frozen.sort_unstable();
-        let records: Vec<_> = frozen.iter().map(|&it| self.items[it].record.clone()).collect();
+        let own = frozen.iter().map(|&place| self.items[place].record.clone());
+        let posted = self.dealings.posted.extract_if(.., |record| record.head().expiry <= epoch);
+        let records: Vec<_> = own.chain(posted).collect();
         let followed = outputs.follow(self.party, &records);
 
         // Each list is in the order of `records`, and the new records come last.
         let mut dormant = followed.dormant.into_iter().peekable();
         let mut live = followed.live.into_iter().peekable();
         let mut touched = HashMap::<(Head, u128, u128), Vec<ItemId>>::new();
-        for (place, record) in frozen.into_iter().zip(&records) {
-            if dormant.next_if_eq(record).is_some() {
+        for (index, record) in records.iter().enumerate() {
+            let is_dormant = dormant.next_if_eq(record).is_some();
+            let next = live.next_if(|next| !is_dormant && is_carried(record, next, outputs));
+            // The ledger takes back what is left of a posted record.
+            let Some(&place) = frozen.get(index) else { continue };
+            if is_dormant {
                 self.held.insert((record.commitment(), place));
                 self.item_mut(place).state = State::Dormant;
                 continue;
             }
-            let next = live.next_if(|next| is_carried(record, next, outputs));
             self.succeed(place, next, Cause::Epoch(epoch), at);
             let item = &self.items[place];
-            touched
-                .entry((*record.head(), record.amount(), item.amount()))
-                .or_default()
-                .push(item.id);
+            let effect = (*record.head(), record.amount(), item.amount());
+            touched.entry(effect).or_default().push(item.id);
         }
+        let unmatched = |receipt| Line { receipt, item: None };
+        let mut lines: Vec<_> = followed.receipts.into_iter().map(unmatched).collect();
+        let repayments = self.repay(&mut lines, epoch, at);
         for record in live {
             let effect = (*record.head(), 0, record.amount());
             touched.entry(effect).or_default().push(self.admit(record, at, Some(epoch)));
         }
-
-        let line = |receipt: Receipt| {
-            let notice = receipt.notice;
+        for Line { receipt: Receipt { notice, .. }, item } in &mut lines {
             let before = if notice.role == Role::Holder { 0 } else { notice.before };
-            let item = touched.get_mut(&(notice.head, before, notice.after)).and_then(Vec::pop);
-            Line { receipt, item }
-        };
-        let lines: Vec<_> = followed.receipts.into_iter().map(line).collect();
+            *item = item.or_else(|| touched.get_mut(&(notice.head, before, notice.after))?.pop());
+        }
         if !lines.is_empty() {
             let priced = |it: &Quoted| (Token::new(&it.denom, it.decimals), it.price);
             let (frozen_at, prices) =
                 (self.frozen_at, settlement.assets.iter().map(priced).collect());
-            self.clearings.push(Clearing { epoch, at, lines, frozen_at, prices });
+            self.clearings.push(Clearing { epoch, at, lines, frozen_at, prices, repayments });
         }
     }
 }

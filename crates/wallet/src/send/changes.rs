@@ -12,6 +12,7 @@ impl Books {
         let item = self.item(id).ok_or(Error::NoItem(id))?;
         match item.state {
             _ if !item.is_held() => Err(Error::Closed(id)),
+            _ if item.facility().is_some() => Err(Error::Kept(id)),
             _ if item.record.authority() != self.party() => Err(Error::Borrowed(id)),
             State::Frozen => Err(Error::Frozen(id)),
             _ => Ok(item),

@@ -1,6 +1,8 @@
-//! What a transaction does to the sealed set, in a form that can be stored and sealed to any key.
+//! What a transaction does, in a form that can be stored and sealed to any key.
 
+use cycles_abi::Bounds;
 use cycles_client::{Node, ask};
+use cycles_ledger::contracts::{Consent, Execute};
 use cycles_ledger::query::Locate;
 use cycles_ledger::{AccountId, Alter, Amend, Message, Place, Standing, Submit};
 use cycles_model::Units;
@@ -40,6 +42,11 @@ pub(crate) enum Step {
         record: Record,
         left: Option<u128>,
     },
+    Consent {
+        contract: AccountId,
+        bounds: Bounds,
+    },
+    Execute(Execute),
 }
 
 impl Step {
@@ -84,6 +91,11 @@ impl Context<'_> {
             &Step::Deposit { asset, units } => {
                 return self.submit(Batch::deposit(key, asset, Units(units), &self.sealing()?)?);
             }
+            Step::Consent { contract, bounds } => {
+                let (signer, bounds) = (self.wallet.account(), bounds.clone());
+                return Ok(Consent::new(key, *contract, bounds, signer, &self.binding)?.into());
+            }
+            Step::Execute(call) => return Ok(call.clone().into()),
             Step::Amend { denom, record, left } => return self.amend(node, denom, record, *left),
             Step::Withdraw { balance, units, to } if *units == balance.amount() => {
                 (balance, Change::withdraw_all(balance, &to.to_string())?)

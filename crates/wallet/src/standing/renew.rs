@@ -151,7 +151,7 @@ impl Wallet {
         if !round.is_empty() || !can_seal {
             return round;
         }
-        let needs_replies = self.needs_replies(scope);
+        let needs_replies = self.needs_replies(scope, epochs.open);
         let step = |item: &Item| {
             let is_lasting = match item.head().kind {
                 Kind::Reply => needs_replies,
@@ -168,28 +168,35 @@ impl Wallet {
         };
         let due = self.lapsing().into_iter().filter_map(|item| Some((item.id, step(item)?)));
         (round.resealed, round.steps) = due.take(CHANGES_PER_TRANSACTION).unzip();
-        if round.is_empty() && needs_replies && !self.has_reply_key() {
-            let draft = Draft::new(Terms::Reply).with_reference("notices");
-            let made = self.books.offers().get(&draft.reference).map_or(0, Vec::len);
-            round.drafts.push(draft.with_revision(made as u32 + 1));
+        if round.is_empty() && needs_replies {
+            round.drafts.extend(self.missing_reply(self.horizon()));
         }
         round
     }
 
-    /// A party with no record of its own is left out of an epoch, and its loans with it.
-    fn needs_replies(&self, scope: Scope) -> bool {
-        scope == Scope::All && !self.books.outstanding().is_empty()
+    /// A party with no sealed record of its own is left out of an epoch, and its loans with it.
+    fn needs_replies(&self, scope: Scope, open: u32) -> bool {
+        let mut consents = self.books.consents().filter_map(|(_, consent)| consent.bounds.as_ref());
+        let mut loans = self.books.held().filter(|item| item.head().kind == Kind::Loan);
+        consents.any(|bounds| bounds.last_epoch >= open)
+            || loans.any(|loan| scope == Scope::All || loan.facility().is_some())
     }
 
-    /// Whether the firm has a sealed record that no epoch uses up, and that is not about to lapse.
-    fn has_reply_key(&self) -> bool {
-        let horizon = self.horizon();
-        self.books.held().filter(|item| !item.is_debt()).any(|item| {
+    /// A record for notices, unless the firm has one that no epoch uses up and that outlasts `epoch`.
+    pub(crate) fn missing_reply(&self, epoch: u32) -> Option<Draft> {
+        let serves = |item: &Item| {
             let stays = matches!(
                 item.terms(),
                 Some(Terms::Reply | Terms::Draw { .. } | Terms::Accept { limit: None, .. })
             );
-            stays && (item.state == State::Frozen || !item.is_lapsing(horizon))
-        })
+            let is_renewed_later = item.state == State::Frozen && item.head().kind == Kind::Reply;
+            stays && (is_renewed_later || !item.is_lapsing(epoch) && item.head().expiry > epoch)
+        };
+        if self.books.held().filter(|item| !item.is_debt()).any(serves) {
+            return None;
+        }
+        let draft = Draft::new(Terms::Reply).with_reference("notices");
+        let made = self.books.offers().get(&draft.reference).map_or(0, Vec::len);
+        Some(draft.with_revision(made as u32 + 1))
     }
 }

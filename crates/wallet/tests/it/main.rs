@@ -2,6 +2,8 @@
 
 mod clearing;
 mod dishonest_node;
+mod enclaves;
+mod facilities;
 mod folder;
 mod invoices;
 mod lapsing;
@@ -9,6 +11,7 @@ mod money;
 mod queries;
 mod receipts;
 mod retries;
+mod sandbox;
 mod sharing;
 mod standing;
 mod support;

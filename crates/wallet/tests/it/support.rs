@@ -42,6 +42,25 @@ pub(crate) fn accept() -> Terms {
     Terms::Accept { asset: eurc(), limit: None, max_price: None }
 }
 
+pub(crate) fn admin() -> AccountKey {
+    AccountKey::from_seed(b"admin")
+}
+
+/// Funds the four firms whose seeds are bytes of 0 to 3.
+pub(crate) fn genesis() -> Genesis {
+    let admin = admin();
+    let mut genesis = Genesis::development("EUR", admin.id());
+    (genesis.parameters.fees.base, genesis.parameters.reset_seconds) = (10, 1);
+    let issuer = Wallet::from_seed(&[0; 64]).account();
+    genesis.assets.push(Asset::new(EURC, 2, Pricing::Fixed(Price(Decimal::ONE))).issued_by(issuer));
+    let firms = (0..4).map(|number| Wallet::from_seed(&[number; 64]).account());
+    for account in firms.chain([admin.id()]) {
+        let coins = vec![Coin::new(FUNDS, EURC), Coin::new(1 << 40, FEES)];
+        genesis.balances.push(Allocation { account, coins });
+    }
+    genesis
+}
+
 pub(crate) struct Chain {
     pub(crate) node: Http,
     pub(crate) trust: Trust,
@@ -57,18 +76,7 @@ impl Chain {
     }
 
     pub(crate) fn with(adjust: impl FnOnce(&mut Genesis)) -> Self {
-        let admin = AccountKey::from_seed(b"admin");
-        let mut genesis = Genesis::development("EUR", admin.id());
-        (genesis.parameters.fees.base, genesis.parameters.reset_seconds) = (10, 1);
-        let issuer = Wallet::from_seed(&[0; 64]).account();
-        genesis
-            .assets
-            .push(Asset::new(EURC, 2, Pricing::Fixed(Price(Decimal::ONE))).issued_by(issuer));
-        let firms = (0..4).map(|number| Wallet::from_seed(&[number; 64]).account());
-        for account in firms.chain([admin.id()]) {
-            let coins = vec![Coin::new(FUNDS, EURC), Coin::new(1 << 40, FEES)];
-            genesis.balances.push(Allocation { account, coins });
-        }
+        let (admin, mut genesis) = (admin(), genesis());
         adjust(&mut genesis);
         let (folder, mut options) = (TempDir::new().unwrap(), Options::default());
         options.idle_block_interval = Duration::from_millis(250);
