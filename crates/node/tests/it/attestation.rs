@@ -122,8 +122,9 @@ fn an_enclave_with_a_quote_settles_until_its_machine_is_reported_revoked() {
     witness.revoked = vec![9];
     fs::write(folder.join("lists.json"), json!(witness.collateral()).to_string()).unwrap();
     let report = format!("attestation report lists.json --key-file admin.key --node {url}");
-    succeed(&mut cyclesd(folder, &report));
+    assert!(succeed(&mut cyclesd(folder, &report)).contains("new revocations"));
     assert_eq!(role(), "lapsed");
+    assert!(succeed(&mut cyclesd(folder, &report)).contains("knew of all"));
     STOP.store(true, Ordering::Relaxed);
     running.join().unwrap();
 }

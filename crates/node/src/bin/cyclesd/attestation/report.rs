@@ -6,8 +6,8 @@ use anyhow::{Context, Result};
 use clap::Args;
 use cycles_client::Http;
 use cycles_enclave::read_operator_key;
-use cycles_ledger::ReportRevocations;
 use cycles_ledger::attest::Collateral;
+use cycles_ledger::{Code, ReportRevocations};
 
 use crate::admin::{Admin, DEFAULT_NODE};
 
@@ -37,7 +37,15 @@ impl Report {
         })?;
         let sender =
             Admin { node: Http::new(&self.node)?, key: read_operator_key(&self.key_file)? };
-        let height = sender.send(ReportRevocations { collateral: collateral.to_bytes() }.into())?;
-        crate::say(format_args!("The chain has these revocations from block {height}."))
+        match sender.send(ReportRevocations { collateral: collateral.to_bytes() }.into()) {
+            Ok(height) => {
+                crate::say(format_args!("The chain learnt of new revocations in block {height}."))
+            }
+            // On most days the lists hold nothing new, which is no failure of a daily job.
+            Err(error) if error.code() == Some(Code::StaleQuote) => {
+                crate::say("The chain knew of all these revocations.")
+            }
+            Err(error) => Err(error.into()),
+        }
     }
 }
