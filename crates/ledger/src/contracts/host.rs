@@ -84,6 +84,8 @@ pub(super) fn call<T: DeserializeOwned>(
     let chain = state.require(&crate::keys::chain())?.id;
     let env = json(&Env::new(&chain, state.clock.height, state.clock.time, &account.to_string()));
     let max_bytes = state.require(&crate::keys::parameters())?.contracts.max_stored_bytes;
+    // Users who fill a contract's storage must not keep it from booking its results.
+    let max_bytes = if entry == Entry::Sudo { max_bytes.saturating_mul(2) } else { max_bytes };
 
     session.running.push(account);
     let storage = Storage::new(account, contract.usage);

@@ -20,7 +20,7 @@ pub struct Parameters {
     pub turn_blocks: u64,
     /// The most records that all contracts together post in an epoch.
     pub max_posted: u64,
-    /// The most bytes of keys and values that one contract stores.
+    /// The most bytes of keys and values that one contract stores. `sudo` may go to twice that.
     pub max_stored_bytes: u64,
     /// The price of a million units of fuel.
     pub fuel_price: u64,

@@ -52,6 +52,19 @@ fn storage_costs_fuel_and_has_a_limit() {
 }
 
 #[test]
+fn a_contract_whose_storage_is_full_still_takes_its_results() {
+    let mut net = Testnet::with(|genesis| genesis.parameters.contracts.max_stored_bytes = 1000);
+    let puppet = Puppet::new(&mut net, "puppet");
+    puppet.store(&mut net, 'x', &"x".repeat(1000 - 66));
+    assert_eq!(puppet.run(&mut net, "Sy1"), Err(Code::ContractFailed));
+    net.freeze();
+    net.lapse();
+    puppet.assert_told(&net, 0, &[]);
+    assert!(puppet.info(&net).stored_bytes() > 1000);
+    assert_eq!(puppet.run(&mut net, "Sxless"), Ok(()));
+}
+
+#[test]
 fn a_block_has_only_so_much_fuel_and_what_pays_nothing_takes_none() {
     let mut net = Testnet::with(priced);
     let puppet = Puppet::new(&mut net, "puppet");
