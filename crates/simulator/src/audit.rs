@@ -2,11 +2,11 @@
 
 use std::collections::{BTreeMap, HashMap};
 
-use cycles_client::ask;
+use cycles_client::{ask, frozen_records};
 use cycles_ledger::history::{Entry, Fact};
 use cycles_ledger::query::{GetAccount, GetAssets};
 use cycles_ledger::{Account, AssetState, Effects, Genesis, MemoryStore, Store, Substore, keys};
-use cycles_seal::{Head, Kind, Notice, Reference, Role};
+use cycles_seal::{Head, Kind, Notice, Record, Reference, Role};
 use cycles_wallet::{Books, History, Item, State};
 
 use crate::Failure;
@@ -93,8 +93,16 @@ pub(crate) fn books(link: Link, firms: &[Firm]) -> Result<Vec<Books>, Failure> {
         balanced(&firm.name, books)?;
         all.push(books.clone());
     }
+    // Contracts have money in the set only while an epoch is frozen, and then in clear.
+    let frozen = link.chain()?.epochs.frozen.map(|frozen| frozen_records(&link, &frozen));
+    let frozen = frozen.transpose().map_err(unforeseen)?.unwrap_or_default();
+    let in_clear: Vec<_> = frozen.iter().filter_map(|live| Some(live.read_clear()?.0)).collect();
     for AssetState { asset, shielded, .. } in ask(&link, &GetAssets).map_err(unforeseen)? {
-        let held: u128 = all.iter().map(|books| books.balance(asset.address()).0).sum();
+        let is_its =
+            |it: &&Record| (it.head().kind, it.head().other) == (Kind::Balance, asset.address());
+        let tendered = in_clear.iter().filter(is_its).map(Record::amount);
+        let held: u128 =
+            all.iter().map(|books| books.balance(asset.address()).0).chain(tendered).sum();
         check!(
             held == shielded,
             SupplyConserved,
@@ -163,6 +171,9 @@ fn balanced(firm: &str, books: &Books) -> Result<(), Failure> {
 fn pairs_agree(all: &[Books]) -> Result<(), Failure> {
     let mut unmatched = HashMap::<(Option<u32>, Head, [u128; 2]), i32>::new();
     let mut received = HashMap::<_, u128>::new();
+    // A contract has no wallet. Its side is held against the firms' in `solvency`.
+    let is_contracts =
+        |head: &Head| [head.owner, head.other].iter().any(|&it| all[0].contract_at(it).is_some());
     for books in all {
         let side = |head: &Head| if head.owner == books.party() { 1 } else { -1 };
         for (epoch, Notice { role, head, before, after, value }) in notices(books) {
@@ -178,10 +189,11 @@ fn pairs_agree(all: &[Books]) -> Result<(), Failure> {
             *unmatched.entry(entry).or_default() += side(loan.head());
         }
     }
-    unmatched.retain(|_, count| *count != 0);
+    unmatched.retain(|(_, head, _), count| *count != 0 && !is_contracts(head));
     check!(unmatched.is_empty(), BooksAgree, "only one end knows of {unmatched:?}");
 
-    for item in all.iter().flat_map(Books::items).filter(|it| it.head().kind == Kind::Obligation) {
+    let is_invoice = |it: &&Item| it.head().kind == Kind::Obligation && !is_contracts(it.head());
+    for item in all.iter().flat_map(Books::items).filter(is_invoice) {
         let Head { owner, reference, .. } = *item.head();
         let received = received.get(&(owner, reference)).copied().unwrap_or(0);
         check!(received <= item.original, NothingTwice, "{received} was set off on {item:?}");

@@ -39,6 +39,8 @@ pub(crate) struct Cluster<'a> {
     pub(crate) echoes: VecDeque<Vec<u8>>,
     pub(crate) index: HashMap<TxHash, Executed>,
     supply: audit::Supply,
+    /// Whether the last block left some of their work over.
+    pub(crate) contracts_are_busy: bool,
     /// The first, as a client's call cannot carry it out.
     pub(crate) failure: Option<Failure>,
 }
@@ -50,19 +52,14 @@ impl<'a> Cluster<'a> {
         log: &'a Log,
     ) -> Result<Self, Failure> {
         let effects = Ledger::init(CHAIN, START, genesis).map_err(unforeseen)?;
-        let (all, one) = match settings.defect {
-            Some(Defect::AllForget(substore)) => (Some(substore), Some(substore)),
-            Some(Defect::OneForgets(substore)) => (None, Some(substore)),
-            None => (None, None),
-        };
         Ok(Self {
             log,
             rng: dice(settings.seed, 0),
             is_stormy: false,
             time: START,
-            home: Replica::new(&effects, all),
+            home: Replica::new(&effects),
             notary: Notary::new(CHAIN, "consensus", &effects.writes),
-            followers: [all, one].map(|forgets| Replica::new(&effects, forgets)),
+            followers: [Replica::new(&effects), Replica::new(&effects)],
             blocks: VecDeque::new(),
             mempool: Vec::new(),
             pending: Pending::default(),
@@ -70,8 +67,17 @@ impl<'a> Cluster<'a> {
             echoes: VecDeque::new(),
             index: HashMap::new(),
             supply: audit::Supply::new(genesis),
+            contracts_are_busy: false,
             failure: None,
         })
+    }
+
+    pub(crate) fn plant(&mut self, defect: Defect) {
+        let (Defect::AllForget(substore) | Defect::OneForgets(substore)) = defect;
+        self.followers[1].forgets = Some(substore);
+        if matches!(defect, Defect::AllForget(_)) {
+            (self.home.forgets, self.followers[0].forgets) = (Some(substore), Some(substore));
+        }
     }
 
     /// Whether a fault of this kind strikes now, as it does once in so many times.
@@ -116,6 +122,7 @@ impl<'a> Cluster<'a> {
         let mut effects = self.home.run(&block)?;
         let digest = self.home.commit(&mut effects);
         self.notary.commit(time, &effects.writes);
+        self.contracts_are_busy = effects.events.iter().any(|event| event.kind == "contracts");
         self.index(&block, &effects)?;
         self.supply.check(&self.home.store, &effects)?;
         self.mempool.retain(|tx| !block.txs.contains(tx));

@@ -12,6 +12,7 @@ use rand_chacha::ChaCha8Rng;
 
 use crate::Failure;
 use crate::link::{Link, PATIENCE};
+use crate::market::Market;
 use crate::report::{Log, unforeseen};
 use crate::world::{CASH, MONEY, dice, key};
 
@@ -81,6 +82,7 @@ impl Firm {
         link: Link,
         log: &Log,
         partners: &[Address],
+        market: Market,
     ) -> Result<(), Failure> {
         let (denom, scale) = self.money();
         let asset = asset_address(denom);
@@ -94,7 +96,10 @@ impl Firm {
         ];
         self.wallet.set_patience(PATIENCE);
         self.wallet.set_lifetime(6);
-        wishes.into_iter().try_for_each(|wish| self.ask(link, log, wish))
+        wishes
+            .into_iter()
+            .chain(market.offers().map(Wish::Offer))
+            .try_for_each(|wish| self.ask(link, log, wish))
     }
 
     /// Does one thing, or suffers one.
@@ -121,6 +126,18 @@ impl Firm {
             _ => return self.restore(link, log),
         };
         self.ask(link, log, wish)
+    }
+
+    /// Does one thing with a facility, which the facility may refuse.
+    pub(crate) fn deal(&mut self, link: Link, log: &Log, market: Market) -> Result<(), Failure> {
+        let id = format!("deal {}", self.rng.random::<u64>());
+        match market.deal(link, &mut self.wallet, &id, &mut self.rng) {
+            Err(error) if error.code() == Some(Code::ContractFailed) => {
+                log.note("a facility refused", format_args!("{} {error}", self.name));
+                Ok(())
+            }
+            dealt => self.judge(log, &id, dealt),
+        }
     }
 
     fn money(&mut self) -> (&'static str, u128) {
@@ -215,7 +232,9 @@ impl Firm {
         let books = self.wallet.books();
         let is_own = |item: &&Item| {
             let head = item.head();
-            head.kind != Kind::Balance && (head.kind == Kind::Loan) != (head.owner == books.party())
+            item.facility().is_none()
+                && head.kind != Kind::Balance
+                && (head.kind == Kind::Loan) != (head.owner == books.party())
         };
         let open = self.wallet.network().map_or(0, |network| network.status.epochs.open);
         let lapsing: Vec<ItemId> = books.lapsing(open).map(|item| item.id).take(3).collect();
@@ -287,7 +306,8 @@ impl Firm {
     /// Takes out every unit of its private balances, dormant or not.
     pub(crate) fn leave(&mut self, link: Link) -> Result<(), Error> {
         self.wallet.set_patience(PATIENCE);
-        for (denom, _) in MONEY {
+        let assets = self.wallet.sync(&link)?.assets.clone();
+        for denom in assets.iter().map(|it| it.asset.denom.as_str()) {
             loop {
                 let id = format!("exit {}", self.wallet.sync(&link)?.status.history.length);
                 let balances = self.wallet.books().balances(asset_address(denom));

@@ -1,4 +1,4 @@
-//! Drives the real ledger, wallets and enclave through many epochs, and checks the invariants.
+//! Drives the real ledger, wallets, enclave and contracts through many epochs, and checks the invariants.
 //!
 //! Only consensus, the network, the clock and the disks are simulated. The seed fixes what the
 //! firms, the adversary and the faults do. It does not fix the salts and the proofs' masks, which
@@ -9,9 +9,13 @@ mod adversary;
 mod audit;
 mod cluster;
 mod firm;
+mod host;
 mod link;
+mod market;
 mod replica;
 mod report;
+mod rogues;
+mod solvency;
 mod story;
 mod world;
 
@@ -27,7 +31,7 @@ pub struct Settings {
     pub seed: u64,
     /// How many epochs have faults. A calm one follows, and then everyone withdraws.
     pub epochs: u32,
-    /// A defect to plant, to show that the checks notice.
+    /// A defect to plant once the contracts are deployed, to show that the checks notice.
     pub defect: Option<Defect>,
 }
 

@@ -6,8 +6,8 @@ use std::time::Duration;
 use cycles_client::{
     Answer, Error, Executed, Membership, Node, SignedHeader, Status, TxHash, Validator, ask, send,
 };
-use cycles_ledger::Message;
 use cycles_ledger::query::{self, GetStatus};
+use cycles_ledger::{Code, Message};
 
 use crate::Failure;
 use crate::cluster::Cluster;
@@ -36,6 +36,36 @@ impl Link<'_, '_> {
     /// Sends what has to succeed, and waits for its block.
     pub(crate) fn perform(&self, signer: &str, message: impl Into<Message>) -> Result<(), Failure> {
         send(self, &key(signer), vec![message.into()], PATIENCE).map(drop).map_err(unforeseen)
+    }
+
+    /// The same for a call that a contract may refuse. Says whether it took effect.
+    pub(crate) fn attempt(
+        &self,
+        signer: &str,
+        message: impl Into<Message>,
+    ) -> Result<bool, Failure> {
+        match send(self, &key(signer), vec![message.into()], PATIENCE) {
+            Err(error)
+                if matches!(
+                    error.code(),
+                    Some(Code::ContractFailed | Code::OutOfFuel | Code::Unauthorized)
+                ) =>
+            {
+                Ok(false)
+            }
+            sent => sent.map(|_| true).map_err(unforeseen),
+        }
+    }
+
+    /// Makes blocks until no turn or results are left over for the next.
+    pub(crate) fn let_contracts_finish(&self) -> Result<(), Failure> {
+        for _ in 0..200 {
+            self.make_block()?;
+            if !self.cluster.borrow().contracts_are_busy {
+                return Ok(());
+            }
+        }
+        Err(unforeseen("the contracts' work does not end"))
     }
 
     fn carry(&self, loss: &str, once_in: u32) -> Result<(), Error> {

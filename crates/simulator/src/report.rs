@@ -16,7 +16,11 @@ pub enum Invariant {
     NothingTwice,
     /// What was acknowledged is there, and the seed alone restores it.
     NothingLost,
-    /// Every replica has the same state and outcomes at each height.
+    /// What a contract has issued is what its borrowers owe it, by its books and by theirs.
+    IssuedIsOwed,
+    /// No contract does more in a firm's name than the firm consented to.
+    WithinConsent,
+    /// Every replica has the same state, outcomes and fuel at each height.
     ReplicasAgree,
     /// No forged, malformed or unauthorised transaction takes effect.
     HostileRefused,

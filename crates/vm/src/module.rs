@@ -58,6 +58,11 @@ impl Module {
         Some(module)
     }
 
+    /// Empties the process's memory of compiled code, as a restart would.
+    pub fn forget_all() {
+        cache().clear();
+    }
+
     /// Whether it has this entry point.
     pub fn exports(&self, entry: Entry) -> bool {
         self.compiled.get_export(entry.name()).is_some()

@@ -18,9 +18,14 @@ fn eight_stormy_epochs_keep_every_invariant() {
         "a block was shuffled",
         "a replica crashed before its commit",
         "a repeated invoice was refused",
+        "fate FailsOver",
+        "event turn_lost",
+        "event clipped",
     ] {
         assert!(report.count(kind) > 0, "no {kind} in\n{report}");
     }
+    let loans = |facility| report.count(&format!("{facility}: loan, to its borrower"));
+    assert!(loans("stablecoin") + loans("mutual-credit") > 0, "nothing was issued in\n{report}");
 }
 
 #[test]
