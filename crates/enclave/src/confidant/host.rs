@@ -244,3 +244,28 @@ impl Host for Cell<'_> {
         Ok(text.parse::<Address>().map_err(|why| why.to_string())?.to_string())
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn storage_stops_at_its_room_and_removal_frees_it() {
+        let storage = &mut Storage::with_room(2 * (100 + BYTES_FOR_A_PAIR));
+        let mut cell = Cell { storage, answer: &|_| None, undo: BTreeMap::new(), halt: "" };
+        let value = Some(&[0; 99][..]);
+        for key in [b"a", b"b", b"a"] {
+            assert_eq!(cell.set(key, value), Ok(()));
+        }
+        assert_eq!((cell.set(b"c", Some(&[0])), cell.get(b"c")), (Err(Halt), Ok(None)));
+        assert_eq!((cell.set(b"a", None), cell.set(b"c", value)), (Ok(()), Ok(())));
+    }
+
+    #[test]
+    fn a_party_has_one_spelling() {
+        let address = Address::keyless("firm");
+        let text = address.to_string();
+        let read = [&text, &text.to_uppercase(), &format!(" {text}")].map(|text| party(text));
+        assert_eq!(read, [Some(address), None, None]);
+    }
+}

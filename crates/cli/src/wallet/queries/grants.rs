@@ -1,6 +1,9 @@
 //! `grant`, `grants` and `revoke`.
 
 use anyhow::bail;
+use cycles_abi::Node;
+use cycles_ledger::{AccountId, contracts};
+use cycles_seal::Address;
 use cycles_wallet::queries::{Content, Grant, Question};
 use serde_json::json;
 
@@ -18,9 +21,9 @@ Revoking stops new answers. It cannot take back those that were given.
 Examples:
   cycles wallet grant \"Harbour Bank\" --days 30
   cycles wallet grant \"Harbour Bank\" --days 7 --code 12
-  cycles wallet grant cyc1... --days 90 --public")]
+  cycles wallet grant valley-circuit --days 90 --public")]
 pub(in crate::wallet) struct Give {
-    /// A contact or an address: a lender, a private facility or a contract
+    /// A contact, an address, or a public contract
     lender: String,
     /// For how long
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(1..=365))]
@@ -46,14 +49,26 @@ pub(in crate::wallet) struct List;
 Example:
   cycles wallet revoke \"Harbour Bank\"")]
 pub(in crate::wallet) struct Revoke {
-    /// A contact or an address
+    /// A contact, an address, or a public contract
     lender: String,
 }
 
 impl Give {
     pub(super) fn run(self, common: &Common) -> anyhow::Result<Report> {
         let mut session = common.online()?;
-        let reader = session.party(&self.lender)?;
+        let reader = reader(&session, &self.lender)?;
+        let is_contract = session.wallet.books().contracts().any(|it| party_of(it.0) == reader);
+        if is_contract && !self.public {
+            bail!(
+                "that is a public contract, which can read only what everybody can.\nTo publish \
+                 your address and these figures on the chain for ever, add --public."
+            );
+        }
+        if self.public && !is_contract {
+            bail!(
+                "that is no public contract, so nothing has to be published.\nLeave out --public."
+            );
+        }
         if reader == session.wallet.address() && self.code.is_none() {
             bail!("you need no grant for your own summary.\nRun: cycles wallet credit-summary");
         }
@@ -73,10 +88,19 @@ impl List {
 impl Revoke {
     pub(super) fn run(self, common: &Common) -> anyhow::Result<Report> {
         let mut session = common.online()?;
-        let reader = session.party(&self.lender)?;
+        let reader = reader(&session, &self.lender)?;
         let done = format!("{} has no grant from you now. ", session.name(reader));
         report(&mut session, Question::Revoke { reader }, &done)
     }
+}
+
+fn party_of(contract: AccountId) -> Address {
+    contracts::party(contract, &Node::Main)
+}
+
+/// Anyone can give a contract a contact's name as its label, so the contact comes first.
+fn reader(session: &Session, text: &str) -> anyhow::Result<Address> {
+    session.party(text).or_else(|error| session.contract(text).map(party_of).or(Err(error)))
 }
 
 /// Each of the three is answered with the grants in force.

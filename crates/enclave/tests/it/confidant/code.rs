@@ -3,15 +3,16 @@
 use cycles_abi::{
     CreditSummary, History, Intent, Msg, Node as Desk, OpenDebt, Outcome, Query, Sudo,
 };
-use cycles_client::LightClient;
-use cycles_ledger::contracts::Upload;
-use cycles_ledger::requests::{Content, Disclosure, Grant, Question, Refusal, keys, offer_id};
+use cycles_client::ask;
+use cycles_ledger::AccountId;
+use cycles_ledger::contracts::{self, DEFAULT_FUEL, FindContract, Instantiate, Upload};
+use cycles_ledger::requests::{Content, Grant, Question, Refusal, offer_id};
 use cycles_model::{Amount, Rate};
 use cycles_seal::{Draft, Terms};
 use serde::de::DeserializeOwned;
 use serde_json::{Value, json};
 
-use super::{World, grant};
+use super::{DAY, World, grant, payer};
 use crate::chain::{in_memory, together, wait};
 use crate::firms::{address, debt, declare, freeze};
 
@@ -34,10 +35,22 @@ fn custom(query: Query) -> String {
     json!({"custom": query}).to_string()
 }
 
-fn published(world: &World, contract: &str, firm: &str) -> Vec<Disclosure> {
-    world.chain.make_block();
-    let state = LightClient::new(world.chain.trust()).latest(&world.chain).unwrap();
-    state.get(&keys::disclosures(address(contract), address(firm))).unwrap().unwrap_or_default()
+/// What a public puppet is told when it asks the ledger.
+fn read_by<T: DeserializeOwned>(world: &World, contract: AccountId, query: Query) -> T {
+    let answer = ask(&world.chain, &contracts::Ask { contract, msg: custom(query).into_bytes() });
+    serde_json::from_slice(&answer.unwrap()).unwrap()
+}
+
+fn instantiate(world: &World, label: &str) -> AccountId {
+    let (label, msg) = (label.to_owned(), b"{}".to_vec());
+    world.send(Instantiate {
+        code: 1,
+        label: label.clone(),
+        msg,
+        funds: vec![],
+        fuel: DEFAULT_FUEL,
+    });
+    ask(&world.chain, &FindContract { creator: payer().id(), label }).unwrap().unwrap().account
 }
 
 #[test]
@@ -68,24 +81,33 @@ fn a_query_contract_reads_only_those_who_granted_that_code_to_that_lender() {
 fn figures_are_published_only_by_a_public_grant_and_withdrawn_with_it() {
     let mut world = World::after_a_clearing();
     upload(&world);
-    world.ask("Bo", Question::Grant(grant("Pool", 30))).unwrap();
-    assert_eq!(published(&world, "Pool", "Bo"), []);
-
-    let public = Grant { public: true, ..grant("Pool", 30) };
+    let [pool, other] = ["pool", "other"].map(|label| instantiate(&world, label));
+    let summary = |world: &World, contract, firm| -> Option<CreditSummary> {
+        read_by(world, contract, Query::Summary { party: address(firm).to_string() })
+    };
+    let assessment = |world: &World, code| -> Option<[History; 1]> {
+        read_by(world, pool, Query::Assessment { party: address("Ana").to_string(), code })
+    };
+    let sealed = Grant { reader: contracts::party(pool, &Desk::Main), ..grant("", 1) };
+    let public = Grant { public: true, ..sealed };
+    world.request("Bo", Question::Grant(sealed));
     world.request("Ana", Question::Grant(public));
     world.ask("Ana", Question::Grant(Grant { code: Some(1), ..public })).unwrap();
-    let [assessment, summary] = &published(&world, "Pool", "Ana")[..] else { panic!() };
-    let figures: CreditSummary = serde_json::from_str(&summary.json).unwrap();
-    assert_eq!(
-        (summary.code, summary.until, figures.share_cleared),
-        (None, public.until, Some(6666))
-    );
-    let [read]: [History; 1] = serde_json::from_str(&assessment.json).unwrap();
-    assert_eq!((assessment.code, read.summary), (Some(1), Some(figures)));
 
-    world.ask("Ana", Question::Revoke { reader: address("Pool") }).unwrap();
-    assert_eq!(published(&world, "Pool", "Ana"), []);
+    let figures = summary(&world, pool, "Ana").unwrap();
+    assert_eq!(figures.share_cleared, Some(6666));
+    assert_eq!(assessment(&world, 1).unwrap()[0].summary, Some(figures));
+    assert_eq!([summary(&world, pool, "Bo"), summary(&world, other, "Ana")], [None, None]);
+    assert_eq!(assessment(&world, 2), None);
+
+    world.request("Bo", Question::Grant(public));
+    world.ask("Ana", Question::Revoke { reader: public.reader }).unwrap();
+    assert_eq!((summary(&world, pool, "Ana"), assessment(&world, 1)), (None, None));
     assert_eq!(world.ask("Nobody", Question::Grant(public)), Err(Refusal::NoHistory));
+
+    assert_eq!(summary(&world, pool, "Bo").unwrap().cleared, 20);
+    wait(&world.chain, DAY);
+    assert_eq!(summary(&world, pool, "Bo"), None);
 }
 
 /// The puppet's script for a turn in which the club lends Ana so much.
