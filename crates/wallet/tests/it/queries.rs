@@ -92,3 +92,14 @@ fn a_forged_answer_is_refused() {
         assert_eq!(failure(tickets[0].collect(&node)), QueryError::Forged);
     }
 }
+
+#[test]
+fn a_request_that_waits_or_whose_key_is_lost_says_so() {
+    let mut chain = Chain::start();
+    let [mut firm] = chain.firms();
+    let ticket = firm.request(&chain.node, Question::Grants).unwrap();
+    assert_eq!(ticket.collect(&chain.node).unwrap(), None);
+    chain.replace_enclave();
+    assert_eq!(failure(answer(&mut chain, &ticket)), QueryError::Dropped);
+    assert_eq!(ask(&mut chain, &mut firm, Question::Grants).unwrap(), Content::Grants(vec![]));
+}
