@@ -10,5 +10,6 @@ mod firms;
 mod process;
 mod rehearse;
 mod rpc;
+mod security;
 mod setup;
 mod support;
