@@ -31,7 +31,9 @@ impl Enclave {
     /// The most pressing one. `needs_plan` says that it has no result for the frozen epoch.
     pub(crate) fn errand(&self, view: &View, member: &Member, needs_plan: bool) -> Option<Errand> {
         let (View { status, enclaves, .. }, account) = (view, member.account);
-        if member.inbox.map(|inbox| inbox.key) != Some(self.secrets.inbox()) {
+        // Started from an old copy of its folder, it has fewer keys than the chain takes it to.
+        let is_overrated = enclaves.holds_all(account) && !self.secrets.holds_all(enclaves);
+        if is_overrated || member.inbox.map(|inbox| inbox.key) != Some(self.secrets.inbox()) {
             return Some(Errand::OfferInbox);
         }
         if !self.holds_all(view) {

@@ -170,6 +170,10 @@ impl Secrets {
                 (self.has_changed, erased) = (true, erased + 1);
             }
         }
+        if erased > 0 {
+            // A map leaves copies in the slots that it vacates. Freed whole, it is wiped whole.
+            self.keys = std::mem::take(&mut self.keys).into_iter().collect();
+        }
         Ok(erased)
     }
 

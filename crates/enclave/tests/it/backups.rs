@@ -197,3 +197,31 @@ fn when_every_holder_is_gone_a_newcomer_resets_the_keys_and_clears_what_is_resea
     settle(&mut newcomer, &chain);
     assert_eq!(set_offs(&chain, 1, &[hers]), [20]);
 }
+
+#[test]
+fn an_enclave_from_an_old_copy_of_its_folder_gets_the_keys_again_or_resets_them() {
+    for has_backup in [true, false] {
+        let (folder, chain) = (tempfile::tempdir().unwrap(), new_chain(|_| {}));
+        let mut enclave = started(in_folder(&chain, folder.path()), &chain);
+        let path = folder.path().join("enclave.keys");
+        let copy = std::fs::read(&path).unwrap();
+        freeze(&chain);
+        settle(&mut enclave, &chain);
+        let mut backup = in_memory(&chain);
+        if has_backup {
+            join(&mut enclave, &mut backup, &chain);
+        }
+        drop(enclave);
+        std::fs::write(&path, copy).unwrap();
+
+        let mut restored = in_folder(&chain, folder.path());
+        if has_backup {
+            together([&mut restored, &mut backup], &chain, 8);
+        } else {
+            together([&mut restored], &chain, 4);
+            wait(&chain, state(&chain).parameters.reset_seconds);
+        }
+        started(restored, &chain);
+        assert_eq!(history(&chain).contains(&Fact::KeysLost), !has_backup);
+    }
+}
