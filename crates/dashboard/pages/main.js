@@ -21,8 +21,8 @@ import { connectStep, createStep, partnersStep, signedOutPage, unlockPage, welco
 import { trialPage } from "./views/trial.js";
 import { waysPage } from "./views/ways.js";
 
-/** @type {Map<string, (id: string, query: URLSearchParams) => HTMLElement>} */
-const PAGES = new Map([
+/** @type {[section: string, draw: (id: string, query: URLSearchParams) => HTMLElement][]} */
+const PAGES = [
   ["", overviewPage],
   ["start", partnersStep],
   ["invoices", (id, query) => (id === "add" ? importPage() : id ? invoicePage(id) : invoicesPage(query))],
@@ -34,7 +34,7 @@ const PAGES = new Map([
   ["facilities", facilitiesPage],
   ["record", recordPage],
   ["settings", settingsPage],
-]);
+];
 
 function stage() {
   const { status, failure: refusal } = session;
@@ -59,7 +59,7 @@ function choose(section, id, query) {
   if (now === "locked") return unlockPage();
   if (now === "unconnected") return session.status?.firm?.backed_up || id === "network" ? connectStep() : wordsStep();
   const missing = () => page({ title: "No such page" }, card(null, empty("search", "Nothing is at this address", "The link may be out of date.", linkButton("Go to the overview", "#/"))));
-  return (PAGES.get(section) ?? missing)(id, query);
+  return (new Map(PAGES).get(section) ?? missing)(id, query);
 }
 
 let shownStage = "";

@@ -71,7 +71,7 @@ export const changes = new EventTarget();
  * @type {Map<string, string>}
  */
 const unsettled = new Map();
-const UNSETTLED = ["no_answer", "unconfirmed", "node_down", "busy", "internal"];
+const UNSETTLED = ["no_answer", "unconfirmed", "in_doubt", "node_down", "node_untrusted", "busy", "internal"];
 
 /**
  * @template {keyof Api.Changes} Route

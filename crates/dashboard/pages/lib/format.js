@@ -93,12 +93,16 @@ export const several = (how, noun) => `${count(how)} ${noun}${how === 1 ? "" : "
 
 // A due date is the same day in every time zone.
 const days = new Intl.DateTimeFormat(locale, { dateStyle: "medium", timeZone: "UTC" });
+const longDays = new Intl.DateTimeFormat(locale, { dateStyle: "long", timeZone: "UTC" });
 const shortDays = new Intl.DateTimeFormat(locale, { day: "numeric", month: "short" });
 const moments = new Intl.DateTimeFormat(locale, { dateStyle: "medium", timeStyle: "short" });
 const clocks = new Intl.DateTimeFormat(locale, { timeStyle: "short" });
 
 /** @param {string} date YYYY-MM-DD */
 export const day = (date) => (Number.isNaN(Date.parse(date)) ? date : days.format(new Date(date)));
+
+/** @param {string} date */
+export const longDay = (date) => longDays.format(new Date(date));
 
 /** @param {string} time RFC 3339 */
 export const moment = (time) => moments.format(new Date(time));

@@ -5,7 +5,7 @@ import { h, svg } from "../lib/dom.js";
 import { tick } from "../lib/format.js";
 
 /** @import { Content } from "../lib/dom.js" */
-/** @typedef {"owed" | "owe" | "rest"} Tone */
+/** @typedef {"owed" | "owe" | "rest" | "track"} Tone */
 
 /** @param {number} fraction */
 const at = (fraction) => `${(fraction * 100).toFixed(2)}%`;
@@ -44,7 +44,7 @@ function chart(summary, marks, table, above) {
   return h("figure", { class: "chart" },
     above,
     h("div", { class: "plot" }, svg("svg", { role: "img", "aria-label": summary }, ...marks)),
-    table ? h("details", { class: "chart-foot" }, h("summary", {}, "Show the figures"), table) : null);
+    table ? h("details", {}, h("summary", {}, "Show the figures"), table) : null);
 }
 
 /** @param {{name: string, tone: Tone}[]} series */
@@ -53,11 +53,11 @@ export const legend = (series) => h("ul", { class: "legend" }, series.map(({ nam
 /**
  * Bars side by side, one of each series for each group.
  * @param {{
- *   summary: string, groups: string[], table: Content, show: (amount: string) => string,
+ *   summary: string, groups: string[], table: Content, remark?: Content, show: (amount: string) => string,
  *   series: {name: string, tone: Tone, amounts: string[]}[],
  * }} data
  */
-export function bars({ summary, groups, series, table, show }) {
+export function bars({ summary, groups, series, table, remark, show }) {
   const { top, marks } = axis(Math.max(0, ...series.flatMap((it) => it.amounts.map(Number))));
   const slot = 1 / groups.length;
   const width = Math.min((slot * 0.68) / series.length, 0.07);
@@ -70,7 +70,7 @@ export function bars({ summary, groups, series, table, show }) {
     }));
   const every = Math.ceil(groups.length / 6);
   const labels = groups.map((group, index) => index % every === 0 && label((index + 0.5) * slot, group));
-  return chart(summary, [marks, shapes, labels], table, legend(series));
+  return chart(summary, [marks, shapes, labels], table, h("div", { class: "row chart-head" }, legend(series), remark));
 }
 
 /**

@@ -2,7 +2,7 @@
 
 import { isZero } from "../lib/decimal.js";
 import { fill, freshId, h } from "../lib/dom.js";
-import { locale, money, networkUnit, rate, typed, units } from "../lib/format.js";
+import { locale, longDay, money, networkUnit, rate, typed, units } from "../lib/format.js";
 import { Fault, readAmount } from "../lib/read-amount.js";
 import { icon } from "./icons.js";
 
@@ -67,11 +67,15 @@ export function textField(spec) {
 /** @param {Spec & {earliest?: string}} spec */
 export function dateField(spec) {
   const control = h("input", { type: "date", value: spec.value, min: spec.earliest, max: "9999-12-31" });
-  return field(spec, control, () => {
+  // A browser orders day and month by its own language, which need not be the reader's.
+  const echo = h("small", { "aria-live": "polite" });
+  control.addEventListener("input", () => fill(echo, /^[1-9]/.test(control.value) && `Read as ${longDay(control.value)}`));
+  const read = () => {
     if (control.validity.badInput || /^[01][0-8]/.test(control.value)) throw new Fault("Give the whole date, with four digits for the year.");
     if (control.validity.rangeUnderflow) throw new Fault("Choose a day that has not passed.");
     return given(spec, control.value);
-  });
+  };
+  return field(spec, control, read, (caption) => [caption, control, echo]);
 }
 
 /** @typedef {{asset: string, decimals: number}} Asset */
@@ -116,8 +120,7 @@ export function amountField(spec) {
 }
 
 /**
- * @template {string} Value
- * @param {[Value, string][]} options
+ * @param {[string, string][]} options
  * @param {string | null | undefined} chosen
  * @param {Attributes} [attributes]
  */
@@ -162,7 +165,8 @@ export const pair = (...halves) => h("div", { class: "pair" }, ...halves);
  * @param {(text: string) => void} search
  */
 export function searchBox(label, value, search) {
-  const input = h("input", { type: "search", value, placeholder: label, "aria-label": label, oninput: () => search(input.value.trim()) });
+  const input = h("input", { type: "search", value, placeholder: label, "aria-label": label });
+  input.addEventListener("input", () => search(input.value.trim()));
   return h("div", { class: "adorned" }, icon("search"), input);
 }
 

@@ -43,7 +43,7 @@ export function figures(list) {
   return h("dl", { class: "figures" }, list.map(({ name, value, remark, hero }) =>
     h("div", { class: `card figure${hero ? " hero" : ""}` },
       h("dt", {}, name),
-      h("dd", { class: "value" }, value),
+      h("dd", { class: typeof value === "string" && value.length > 11 ? "value long" : "value" }, value),
       remark ? h("dd", { class: "remark" }, remark) : null)));
 }
 

@@ -70,14 +70,15 @@ function warnings() {
   const { status, failure } = session;
   if (!status || failure?.code === "unauthorized") return [];
   const { node, network } = status;
-  const asOf = node?.synced_at ? `Figures are as of ${moment(node.synced_at)}.` : "Your figures are not known yet.";
+  const known = node?.synced_at ?? node?.block_time;
+  const asOf = known ? `Figures are as of ${moment(known)}.` : "Any figures shown may be out of date.";
   const trouble = node && NODE_STATES[node.state]?.[2];
   return [
     failure && note("bad", h("strong", {}, "The dashboard has stopped answering. "), "Start it again on this computer, and open the link that it prints. ", node && asOf),
     !failure && trouble && note(node.state === "slow" ? "warn" : "bad", h("strong", {}, trouble), ` ${asOf} `, h("a", { href: "#/settings" }, "See the connection")),
     network?.enclave_attested === false
       ? note("warn", h("strong", {}, network.demo ? "A demo, with made-up firms. " : "Not private. "),
-        "This network’s enclave, the sealed computer that clears invoices, is only simulated. Whoever runs it can read them.")
+        "This network’s enclave is only simulated, so whoever runs it can read every invoice.")
       : network?.demo && note("plain", "A demo, with made-up firms and money."),
   ].filter((it) => it instanceof Node);
 }

@@ -9,7 +9,8 @@ import { button } from "./parts.js";
  * @typedef {object} Column
  * @property {string} title
  * @property {(row: Row) => Content} cell
- * @property {string} [kind] Any of `number`, `date`, `wrap`, `actions`, and `minor` for what a phone leaves out.
+ * @property {string} [kind] Any of `number`, `date`, `wrap`, `wide` and `actions`. A phone leaves out `minor`,
+ *   puts `lead` beside the row's name, and shows `bare` with no heading.
  * @property {string} [sort] The key to sort by.
  */
 /** @typedef {{by: string, descending: boolean, choose: (key: string) => void}} Sorting */
@@ -20,7 +21,7 @@ import { button } from "./parts.js";
  * @param {Sorting} [sorting]
  */
 function heading({ title, kind, sort }, sorting) {
-  if (!sort || !sorting) return h("th", { scope: "col", class: kind }, kind === "actions" ? h("span", { class: "unseen" }, title) : title);
+  if (!sort || !sorting) return h("th", { scope: "col", class: kind }, kind?.includes("actions") ? h("span", { class: "unseen" }, title) : title);
   const order = sorting.descending ? "descending" : "ascending";
   return h("th", { scope: "col", class: kind, "aria-sort": sorting.by === sort && order },
     h("button", { type: "button", class: "sort", onclick: () => sorting.choose(sort) }, title, icon(sorting.descending ? "down" : "up")));
@@ -32,7 +33,7 @@ function heading({ title, kind, sort }, sorting) {
  * @param {string} caption
  * @param {Column<Row>[]} columns
  * @param {Row[]} rows
- * @param {{sorting?: Sorting, total?: boolean}} [options] With `total`, the last row sums up the others.
+ * @param {{sorting?: Sorting, total?: boolean}} [options] With `total`, the last row sums up the others, and rows never fold.
  */
 export function table(caption, columns, rows, { sorting, total = false } = {}) {
   /** @param {Row} row */
@@ -40,10 +41,10 @@ export function table(caption, columns, rows, { sorting, total = false } = {}) {
     columns.map(({ title, kind, cell }, index) => {
       if (index === 0) return h("th", { scope: "row" }, cell(row));
       const content = cell(row);
-      return fill(h("td", { class: kind, "data-label": title }), content ? h("div", { class: kind === "actions" && "row" }, content) : null);
+      return fill(h("td", { class: kind, "data-label": title }), content ? h("div", { class: kind?.includes("actions") && "row" }, content) : null);
     });
   return h("div", { class: "table" },
-    h("table", { class: columns.length > 3 && "folds" },
+    h("table", { class: columns.length > 3 && !total && "folds" },
       h("caption", { class: "unseen" }, caption),
       h("thead", {}, h("tr", {}, columns.map((column) => heading(column, sorting)))),
       h("tbody", {}, rows.map((row, index) => h("tr", { class: total && index === rows.length - 1 && "total" }, cells(row))))));
@@ -64,17 +65,25 @@ export function pager({ offset, size, total }, go) {
 }
 
 /**
- * A table of rows that are all at hand, shown a page at a time.
+ * Rows that are all at hand, shown a page at a time.
+ * @template Row
+ * @param {Row[]} rows
+ * @param {number} size
+ * @param {(rows: Row[]) => Node} draw
+ */
+export function paged(rows, size, draw) {
+  const element = h("div", { class: "stack tight", tabindex: -1 });
+  /** @param {number} offset */
+  const show = (offset) =>
+    refill(element, [draw(rows.slice(offset, offset + size)), pager({ offset, size, total: rows.length }, show)]);
+  show(0);
+  return element;
+}
+
+/**
  * @template Row
  * @param {string} caption
  * @param {Column<Row>[]} columns
  * @param {Row[]} rows
  */
-export function pagedTable(caption, columns, rows, size = 25) {
-  const element = h("div", { class: "stack tight", tabindex: -1 });
-  /** @param {number} offset */
-  const show = (offset) =>
-    refill(element, [table(caption, columns, rows.slice(offset, offset + size)), pager({ offset, size, total: rows.length }, show)]);
-  show(0);
-  return element;
-}
+export const pagedTable = (caption, columns, rows, size = 25) => paged(rows, size, (some) => table(caption, columns, some));

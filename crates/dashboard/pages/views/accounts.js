@@ -24,7 +24,7 @@ const SETTINGS = [
   ["datev-first-month", "DATEV first month of the year"],
 ];
 
-/** @param {Api.Account} account */
+/** @param {Api.Setting} account */
 const nameOf = ({ setting }) => SETTINGS.find(([key]) => key === setting)?.[1] ?? setting;
 
 /**

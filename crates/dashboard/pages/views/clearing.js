@@ -24,7 +24,7 @@ const PROGRAMS = [["xero", "Xero"], ["quickbooks", "QuickBooks"], ["datev", "DAT
  */
 export const receiptButton = (path, number) => downloadButton("Receipt", () => path, { kind: "quiet", label: `Receipt for ${number}` });
 
-/** @param {Api.Clearing} clearing */
+/** @param {Api.ClearingDetail} clearing */
 function story({ paid, received, saved, movements, loans, before, after }) {
   const strong = (/** @type {string} */ amount) => h("strong", {}, money(amount));
   const allOfIt = isZero(minus(paid, saved));
@@ -42,7 +42,7 @@ function story({ paid, received, saved, movements, loans, before, after }) {
   return h("div", { class: "story" }, sentences.map((words) => words && h("p", {}, words)));
 }
 
-/** @param {Api.Clearing} clearing */
+/** @param {Api.ClearingDetail} clearing */
 function balanceSheet({ before, after }) {
   /** @type {[string, keyof Api.Sheet][]} */
   const all = [["Money", "money"], ["Owed to you", "receivables"], ["Loans made", "loans_made"], ["You owe", "payables"], ["Loans taken", "loans_taken"], ["Net position", "net"]];
@@ -53,11 +53,11 @@ function balanceSheet({ before, after }) {
   const sheet = table("Balance sheet before and after", [
     { title: "Item", cell: (it) => it.name },
     { title: "Before", kind: "number", cell: (it) => money(it.before) },
-    { title: "Change", kind: "number", cell: (it) => (it.before === null || it.after === null ? UNKNOWN : h("span", { class: "muted" }, money(minus(it.after, it.before), { signed: true }))) },
+    { title: "Change", kind: "number minor", cell: (it) => (it.before === null || it.after === null ? UNKNOWN : h("span", { class: "muted" }, money(minus(it.after, it.before), { signed: true }))) },
     { title: "After", kind: "number", cell: (it) => money(it.after) },
   ], rows, { total: true });
-  return card({ title: "Balance sheet, before and after", about: "Your net position does not change: what you give up equals what you are relieved of. Money is at this clearing’s prices." },
-    columns(sheet, bars({
+  return card({ title: "Balance sheet, before and after", about: "Both sides move together, so your net position is the same. Money is at this clearing’s prices." },
+    h("div", { class: "columns apart" }, sheet, bars({
       summary: "Bar chart of the balance sheet in the table beside it.",
       groups: drawn.map((it) => it.name),
       series: [{ name: "Before", tone: "rest", amounts: drawn.map((it) => it.from) }, { name: "After", tone: "owed", amounts: drawn.map((it) => it.to) }],
@@ -66,16 +66,18 @@ function balanceSheet({ before, after }) {
     })));
 }
 
-/** @param {Api.Clearing} clearing */
+/** @param {Api.ClearingDetail} clearing */
 function papers({ number, loans }) {
-  const program = select(PROGRAMS, localStorage.getItem("postings"), { "aria-label": "Accounting program", onchange: () => localStorage.setItem("postings", program.value) });
+  const program = select(PROGRAMS, localStorage.getItem("postings"), { "aria-label": "Accounting program" });
+  program.addEventListener("change", () => localStorage.setItem("postings", program.value));
   const notice = (/** @type {string} */ format) => () => pathOf("/clearings/{number}/notice", { number, format });
+  const postings = () => pathOf("/clearings/{number}/postings", { number, format: program.value });
   const small = { kind: "small" };
   return card({ title: "For your books" }, items([
     { mark: icon("invoice"), title: "Set-off notice", detail: "The record of each invoice and what is left of it.",
       end: h("div", { class: "row" }, downloadButton("PDF", notice("pdf"), { ...small, label: "Notice as PDF" }), downloadButton("JSON", notice("json"), { ...small, label: "Notice as JSON" })) },
-    { mark: icon("settings"), title: "Postings", detail: "Entries to import.",
-      end: h("div", { class: "toolbar" }, program, downloadButton("Postings", () => pathOf("/clearings/{number}/postings", { number, format: program.value }), small)) },
+    { mark: icon("settings"), title: "Postings", detail: "To import.",
+      end: h("div", { class: "toolbar" }, program, downloadButton("Save", postings, { ...small, label: "Save postings" })) },
     ...loans.map((loan) => ({ mark: icon("bank"), title: [`Loan ${loan.side === "lent" ? "to" : "from"} `, party(loan.partner)], detail: loan.number, end: receiptButton(loan.receipt, loan.number) })),
   ]));
 }
@@ -111,9 +113,9 @@ export function clearingPage(number) {
       settled.textContent = `Settled ${moment(clearing.settled_at)}`;
       return [
         figures([
-          { name: "Cash saved", value: money(clearing.saved), hero: true },
-          { name: "Your bills paid", value: money(clearing.paid) },
-          { name: "Collected from partners", value: money(clearing.received) },
+          { name: "Cash saved", value: money(clearing.saved), remark: "Paid by set-off, not cash", hero: true },
+          { name: "Your bills paid", value: money(clearing.paid), remark: "You owe this much less on them" },
+          { name: "Collected", value: money(clearing.received), remark: "Partners owe you this much less" },
         ]),
         columns(card({ title: "What happened" }, story(clearing)), papers(clearing)),
         balanceSheet(clearing),

@@ -8,7 +8,7 @@ import { nextClearing } from "./words.js";
 
 const SIZE = 25;
 
-/** @param {Api.ClearingRow[]} rows */
+/** @param {Api.Clearing[]} rows */
 export function clearingTable(rows) {
   return table("Clearings", [
     { title: "Clearing", cell: (it) => [h("a", { href: `#/clearings/${it.number}` }, `Clearing ${count(it.number)}`), h("small", {}, moment(it.settled_at))] },
@@ -30,6 +30,6 @@ export function clearingsPage() {
     void list.reload();
   }
   return page({ title: "Clearings", about: "A clearing takes everyone’s open invoices and settles as much as it can, all at once." },
-    note("plain", h("strong", {}, "Next clearing closes: "), liveText(() => `${nextClearing().brief.toLowerCase()}. ${nextClearing().full}`)),
+    note("plain", h("strong", {}, "Next clearing: "), liveText(() => `${nextClearing().brief.toLowerCase()} · ${nextClearing().full}`)),
     card(null, list));
 }

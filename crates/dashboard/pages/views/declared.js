@@ -10,20 +10,22 @@ import { pagedTable } from "../ui/table.js";
 import { ASKING, party } from "./words.js";
 
 /** @param {NonNullable<Api.Reads["/declared"]["answer"]>} answer */
-function declared({ at, count: all, total, items }) {
+function declared({ at, count: all, total, offset, items }) {
+  const end = offset + items.length;
   return [
     figures([
       { name: "Declared owing to you", value: money(total), remark: `As of ${moment(at)}`, hero: true },
-      { name: "Invoices and loans", value: count(all), remark: items.length < all ? `The ${count(items.length)} that fall due first are shown` : `From ${several(new Set(items.map((it) => it.partner.address)).size, "partner")}` },
+      { name: "Invoices and loans", value: count(all), remark: items.length < all ? `${count(offset + 1)} to ${count(end)} are shown, earliest due first` : `From ${several(new Set(items.map((it) => it.partner.address)).size, "partner")}` },
     ]),
     card(null, all === 0
       ? empty("inbox", "Nobody has declared a debt to you", "Give your customers your address, and ask them to add your invoices.")
       : pagedTable("Declared invoices", [
         { title: "Number", cell: (it) => (it.kind === "loan" ? "Loan" : named(it.number)) },
-        { title: "Owed by", kind: "wrap", cell: (it) => party(it.partner) },
-        { title: "Due", kind: "date", cell: (it) => (it.due ? day(it.due) : h("span", { class: "muted" }, "No date")) },
-        { title: "Amount", kind: "number", cell: (it) => h("strong", {}, money(it.amount)) },
-      ], items)),
+        { title: "Owed by", kind: "wrap bare", cell: (it) => party(it.partner) },
+        { title: "Due", kind: "date bare", cell: (it) => (it.due ? day(it.due) : h("span", { class: "muted" }, "No date")) },
+        { title: "Amount", kind: "number lead", cell: (it) => h("strong", {}, money(it.amount)) },
+      ], items),
+    end < all && actionButton("Ask for the next ones", () => send("POST /declared", { offset: end }))),
   ];
 }
 

@@ -3,12 +3,12 @@
 import { get } from "../lib/api.js";
 import { isZero, sum } from "../lib/decimal.js";
 import { h, named } from "../lib/dom.js";
-import { money, rate, units } from "../lib/format.js";
+import { count, money, rate, units } from "../lib/format.js";
 import { meter } from "../ui/charts.js";
 import { actionButton } from "../ui/form.js";
 import { live } from "../ui/live.js";
 import { badge, button, card, empty, facts, linkButton, note, page } from "../ui/parts.js";
-import { addCollateral, closeFacility, limitDraws, openFacility, repayFacility } from "./facility-forms.js";
+import { addCollateral, closeFacility, limitDraws, openFacility, repayFacility, withdrawConsent } from "./facility-forms.js";
 
 /** @import { Content } from "../lib/dom.js" */
 
@@ -33,37 +33,71 @@ function terms({ rate: yearly, asset, collateral }) {
 }
 
 /** @param {Api.Facility} facility */
-function facilityCard(facility) {
-  const { id, name, kind, position, collateral } = facility;
-  const head = { title: named(name), about: KINDS.get(kind) };
-  const identity = h("details", {}, h("summary", {}, "Its address"), h("code", {}, id));
-  if (!position) return card(head, facts(terms(facility)), identity, actionButton("Open", () => openFacility(facility), { kind: "primary", label: `Open ${name}` }));
-  const owed = sum([position.principal, position.interest]);
-  return card({ ...head, actions: position.liquidatable ? badge("At risk", "bad") : badge("Open", "good") },
-    position.liquidatable && note("bad", "Your collateral no longer covers the debt, and can be sold at any moment. Repay, or add collateral."),
-    meter(owed, position.limit, "owe"),
+function state({ position, consent, is_paused }) {
+  if (position?.liquidatable) return badge("At risk", "bad");
+  if (is_paused) return badge("Out of service", "warn");
+  if (!position) return null;
+  return consent && !consent.expired ? badge("Open", "good") : badge("Stopped", "warn");
+}
+
+/**
+ * @param {Api.Facility} facility
+ * @param {NonNullable<Api.Facility["position"]>} position
+ */
+function standing({ collateral, consent }, { liquidatable, limit, available, principal, interest, credit, collateral: pledged }) {
+  const owed = sum([principal, interest]);
+  return [
+    liquidatable && note("bad", "Your collateral no longer covers the debt, and can be sold at any moment. Repay, or add collateral."),
+    meter(owed, limit, "owe"),
     facts([
-      ["You owe", [h("strong", {}, money(owed)), !isZero(position.interest) && h("small", {}, `with ${money(position.interest)} of interest`)]],
-      ["Available", [money(position.available), h("small", {}, `of a limit of ${money(position.limit)}`)]],
-      ["It owes you", !isZero(position.credit) && money(position.credit)],
-      ["You have pledged", collateral && named(units(position.collateral, collateral.asset))],
-      ...terms(facility),
+      ["You owe", [h("strong", {}, money(owed)), !isZero(interest) && h("small", {}, `with ${money(interest)} of interest`)]],
+      ["Available", [money(available), h("small", {}, `of its limit of ${money(limit)}`)]],
+      ["You allow it", consent && !consent.expired && [money(consent.borrow), h("small", {}, `at up to ${rate(consent.max_rate)} a year`)]],
+      ["It owes you", !isZero(credit) && money(credit)],
+      ["You have pledged", collateral && named(units(pledged, collateral.asset))],
     ]),
-    identity,
-    h("div", { class: "row" },
-      button("Set how much to draw", () => limitDraws(facility), { label: `Set how much to draw on ${name}` }),
-      collateral && actionButton("Add collateral", () => addCollateral(facility), { label: `Add collateral to ${name}` }),
-      isZero(owed)
-        ? button("Close", () => closeFacility(facility), { label: `Close ${name}` })
-        : facility.asset && actionButton("Repay", () => repayFacility(facility, owed), { kind: "primary", label: `Repay ${name}` })));
+  ];
+}
+
+/**
+ * @param {Api.Facility} facility
+ * @param {string} disclosure
+ */
+function controls(facility, disclosure) {
+  const { name, position, consent, collateral, asset } = facility;
+  const allowed = consent !== null && !consent.expired;
+  const owed = position ? sum([position.principal, position.interest]) : "0";
+  /** @param {string} text */
+  const look = (text, kind = "small") => ({ kind, label: `${text}: ${name}` });
+  const opening = position ? "Allow it again" : "Open";
+  return h("div", { class: "row" },
+    !(position && allowed) && actionButton(opening, () => openFacility(facility, disclosure), look(opening, "small primary")),
+    !isZero(owed) && asset && actionButton("Repay", () => repayFacility(facility, owed), look("Repay", "small primary")),
+    position && allowed && button("Draw", () => limitDraws(facility), look("Draw")),
+    position && collateral && actionButton("Add collateral", () => addCollateral(facility), look("Add collateral")),
+    position && isZero(owed) && button("Close", () => closeFacility(facility), look("Close")),
+    allowed && button("Stop", () => withdrawConsent(facility), look("Stop")));
+}
+
+/**
+ * @param {Api.Facility} facility
+ * @param {string} disclosure
+ */
+function facilityCard(facility, disclosure) {
+  const { id, number, creator, name, kind, position } = facility;
+  const details = [facts(terms(facility)), facts([["Its address", h("code", {}, id)], ["Set up by", h("code", {}, creator)]])];
+  const fold = (/** @type {string} */ title, /** @type {Content} */ content) => h("details", {}, h("summary", {}, title), content);
+  return card({ title: [named(name), h("small", {}, `Facility ${count(number)}`)], about: KINDS.get(kind), actions: state(facility) },
+    position ? [...standing(facility, position), fold("Terms, and who offers it", details)] : [details[0], fold("Who offers it", details[1])],
+    controls(facility, disclosure));
 }
 
 export function facilitiesPage() {
   return page({ title: "Credit facilities", about: "A clearing draws on a facility only as much as your bills need, and takes the cheapest first." },
-    live(() => get("/facilities"), ({ items }) => items.length === 0
+    live(() => get("/facilities"), ({ items, disclosure }) => items.length === 0
       ? card(null, empty("bank", "Nobody offers a facility on this network yet", "You can still borrow from a trading partner.", linkButton("Ways to pay", "#/pay")))
       : [
-        note("plain", "Anyone can offer a facility, and its name and terms are its own claims. Check its address with someone you trust. What you draw and repay is public."),
-        h("div", { class: "columns top" }, items.toSorted((a, b) => Number(!a.position) - Number(!b.position)).map(facilityCard)),
+        note("plain", "Anyone can offer a facility, and its name and terms are its own claims. Check its address with someone you trust."),
+        h("div", { class: "columns top" }, items.toSorted((a, b) => Number(!a.position) - Number(!b.position)).map((it) => facilityCard(it, disclosure))),
       ]));
 }

@@ -20,26 +20,29 @@ async function fundsField(asset, label) {
   return quantityField(balance, balance.public, label);
 }
 
-/** @param {Api.Facility} facility */
-export async function openFacility({ id, name, rate: yearly, collateral, needs }) {
+/**
+ * @param {Api.Facility} facility
+ * @param {string} disclosure What opening it shows to everyone.
+ */
+export async function openFacility({ id, name, rate: yearly, collateral, needs, terms_id, position }, disclosure) {
   const limit = amountField({ name: "limit", label: "Borrow at most", hint: "The network holds the facility to this, whatever its own limit is." });
-  const pledge = collateral && (await fundsField(collateral.asset, "Collateral, from your public account"));
+  const pledge = collateral && !position ? await fundsField(collateral.asset, "Collateral, from your public account") : null;
   const review = async () => [
     h("p", {}, `If all ${money(limit.read())} were drawn today, at ${rate(yearly)} a year:`),
     facts([
       ...(await costOf({ amount: limit.read(), rate: yearly })),
-      ["You pledge now", collateral && named(units(pledge?.read(), collateral.asset))],
+      ["You pledge now", collateral && pledge && named(units(pledge.read(), collateral.asset))],
       ["It may spend your", needs.tender.length > 0 && named(needs.tender.join(", "))],
       ["It may have you paid in", needs.accept.length > 0 && named(needs.accept.join(", "))],
       ["It may lend for you", needs.lend && `Up to ${money(limit.read())}`],
     ]),
     note("warn",
       collateral && `If the debt passes ${rate(collateral.liquidation)} of your collateral’s value, as when its price falls, the collateral can be sold without warning. `,
-      "Opening it links your address to your public account, and shows everyone what you draw and repay."),
+      disclosure),
   ];
   reviewedDialog({
     title: ["Open ", named(name)], terms: [limit, pledge], review, action: "Agree and open",
-    agree: () => send("POST /facilities/{id}/open", { limit: limit.read(), rate: yearly, collateral: pledge?.read() ?? null }, { id }).then(() => toast("Opened ", named(name), ".")),
+    agree: () => send("POST /facilities/{id}/open", { terms_id, limit: limit.read(), collateral: pledge?.read() ?? null }, { id }).then(() => toast("Opened ", named(name), ".")),
   });
 }
 
@@ -87,5 +90,15 @@ export function closeFacility({ id, name, collateral }) {
     content: h("p", {}, "Clearings will no longer draw on it.", collateral && " Your collateral returns to your public account."),
     action: "Close the facility", dismiss: "Keep it", danger: true,
     submit: () => send("POST /facilities/{id}/close", {}, { id }).then(() => toast("Closed ", named(name), ".")),
+  });
+}
+
+/** @param {Api.Facility} facility */
+export function withdrawConsent({ id, name }) {
+  dialog({
+    title: ["Stop ", named(name), "?"],
+    content: h("p", {}, "The network will no longer let it borrow, pay or lend in your name. What you owe stays owed, and any collateral stays pledged."),
+    action: "Stop it", dismiss: "Keep it", danger: true,
+    submit: () => send("DELETE /facilities/{id}/consent", null, { id }).then(() => toast("Stopped ", named(name), ".")),
   });
 }

@@ -28,12 +28,12 @@ export class Choice {
     this.exceptions.clear();
   }
 
-  /** @param {Api.ImportRow} row */
+  /** @param {Api.Row} row */
   has({ row }) {
     return this.all !== this.exceptions.has(row);
   }
 
-  /** @param {Api.ImportRow} row */
+  /** @param {Api.Row} row */
   toggle({ row, amount }) {
     if (!this.exceptions.delete(row)) this.exceptions.set(row, amount);
   }
@@ -42,21 +42,21 @@ export class Choice {
     return this.all ? { except: [...this.exceptions.keys()] } : { only: [...this.exceptions.keys()] };
   }
 
-  /** @param {Api.Import} reading */
+  /** @param {Api.Preview} reading */
   size({ counts, total }) {
     const excepted = sum([...this.exceptions.values()]);
     return this.all ? { invoices: counts.new - this.exceptions.size, total: minus(total, excepted) } : { invoices: this.exceptions.size, total: excepted };
   }
 }
 
-/** @type {[keyof Api.Import["counts"], string][]} */
+/** @type {[keyof Api.Preview["counts"], string][]} */
 const GROUPS = [["new", "Ready"], ["unmatched", "Need a partner"], ["known", "Already added"], ["left_out", "Left out"], ["not_yours", "Not your bills"]];
 
 /**
  * The card of rows, and the bar that submits the chosen ones.
- * @param {Api.Import} reading
+ * @param {Api.Preview} reading
  * @param {Choice} choice
- * @param {(query: {status: string, offset: number, limit: number}) => Promise<{items: Api.ImportRow[], total: number}>} load
+ * @param {(query: {status: string, offset: number, limit: number}) => Promise<{items: Api.Row[], total: number}>} load
  * @param {() => Promise<void>} submit
  * @param {Node} repeats What to offer beside the rows that were left out.
  */
@@ -76,11 +76,12 @@ export function rowsCard(reading, choice, load, submit, repeats) {
   /** @param {Partial<typeof query>} change */
   function turn(change) {
     Object.assign(query, change);
+    ticks.hidden = query.status !== "new";
     tally();
     void list.reload();
   }
 
-  /** @param {Api.ImportRow} row */
+  /** @param {Api.Row} row */
   function tick(row) {
     const toggle = () => {
       choice.toggle(row);
@@ -95,23 +96,24 @@ export function rowsCard(reading, choice, load, submit, repeats) {
     turn({});
   };
 
+  const ticks = h("div", { class: "row snug", hidden: query.status !== "new" || groups.length === 0 },
+    button("Tick all", () => chooseAll(true), { kind: "quiet" }), button("Tick none", () => chooseAll(false), { kind: "quiet" }));
+
   const list = live(() => load(query), ({ items, total }) => {
     if (total === 0) return empty("invoice", "No unpaid invoices were found", "The files were read, but nothing in them is still due.");
-    const ready = query.status === "new";
     return [
       table("Invoices in the files", [
         { title: "Number", cell: (it) => (it.status === "new" ? tick(it) : [named(it.number), it.reason && h("small", {}, named(it.reason))]) },
-        { title: "Owed to", kind: "wrap", cell: (it) => [it.partner ? party(it.partner) : named(it.creditor), it.status === "not_yours" && h("small", {}, "by ", named(it.debtor))] },
-        { title: "Due", kind: "date", cell: (it) => (it.due ? day(it.due) : h("span", { class: "muted" }, "No date")) },
-        { title: "Amount", kind: "number", cell: (it) => money(it.amount, { currency: it.currency ?? networkUnit.currency }) },
+        { title: "Owed to", kind: "wrap bare", cell: (it) => [it.partner ? party(it.partner) : named(it.creditor), it.status === "not_yours" && h("small", {}, "by ", named(it.debtor))] },
+        { title: "Due", kind: "date bare", cell: (it) => (it.due ? day(it.due) : h("span", { class: "muted" }, "No date")) },
+        { title: "Amount", kind: "number lead", cell: (it) => money(it.amount, { currency: it.currency ?? networkUnit.currency }) },
       ], items),
       pager({ offset: query.offset, size: SIZE, total }, (offset) => turn({ offset })),
-      ready && h("div", { class: "row snug" }, button("Tick all", () => chooseAll(true), { kind: "quiet" }), button("Tick none", () => chooseAll(false), { kind: "quiet" })),
       query.status === "left_out" && repeats,
     ];
   });
 
   tally();
   const tabs = groups.length > 1 && segments("Show", groups.map(([status, name]) => [status, `${name} (${count(reading.counts[status])})`]), query.status, (status) => turn({ status, offset: 0 }));
-  return [card({ title: "What was understood" }, tabs && h("div", { class: "toolbar" }, tabs), list), reading.counts.new > 0 && bar];
+  return [card({ title: "What was understood", actions: ticks }, tabs && h("div", { class: "toolbar" }, tabs), list), reading.counts.new > 0 && bar];
 }

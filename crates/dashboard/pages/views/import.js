@@ -3,20 +3,21 @@
 import { get, send } from "../lib/api.js";
 import { h, named, refill } from "../lib/dom.js";
 import { count, money, several } from "../lib/format.js";
+import { session } from "../lib/status.js";
 import { dropZone } from "../ui/drop.js";
 import { checkField, select } from "../ui/fields.js";
 import { actionButton } from "../ui/form.js";
 import { live, liveText } from "../ui/live.js";
-import { session } from "../lib/status.js";
-import { button, card, empty, figures, linkButton, note, page, steps, toast } from "../ui/parts.js";
-import { pagedTable } from "../ui/table.js";
+import { button, card, empty, figures, items, linkButton, note, page, steps, toast } from "../ui/parts.js";
+import { paged } from "../ui/table.js";
 import { Choice, rowsCard } from "./import-rows.js";
 import { editPartner, loadPartners } from "./partners.js";
 import { notesCard, optionsCard } from "./reading.js";
 import { nextClearing } from "./words.js";
 
 /** @import { Content } from "../lib/dom.js" */
-/** @typedef {{reading: Api.Import, options: Api.Options, matches: Map<string, string>, choice: Choice}} Draft */
+/** @import { Options } from "./reading.js" */
+/** @typedef {{reading: Api.Preview, options: Options, matches: Map<string, string>, choice: Choice}} Draft */
 
 const STEPS = ["Drop files", "Review and choose", "Submitted"];
 
@@ -28,11 +29,11 @@ let draft = null;
 
 /**
  * @param {Draft} current
- * @param {(options: Api.Options, matches: Draft["matches"]) => Promise<void>} reread
+ * @param {(options: Options, matches: Draft["matches"]) => Promise<void>} reread
  */
 function namesCard({ reading, options, matches }, reread) {
   /**
-   * @param {Api.Import["names"][number]} unknown
+   * @param {Api.Preview["names"][number]} unknown
    * @param {Api.Partner[]} partners
    */
   function matcher({ name, legal_name, role, suggestion }, partners) {
@@ -44,11 +45,14 @@ function namesCard({ reading, options, matches }, reread) {
       partners.length > 0 && [choice, actionButton("Match", () => (choice.value ? match(choice.value) : choice.focus()), { kind: "small", label: `Match ${shown}` })],
       button("New partner", () => editPartner({ name: shown, vat_id: legal_name && name }, (it) => match(it.address)), { kind: "quiet", label: `New partner for ${shown}` }));
   }
-  return reading.names.length > 0 && card({ title: `Match ${several(reading.names.length, "name")} to your partners`, about: "Matches are remembered. Invoices of a name that you leave unmatched stay out." },
-    live(loadPartners, (partners) => pagedTable("Names to match", [
-      { title: "Name in the file", cell: (it) => [named(it.legal_name ?? it.name), h("small", {}, several(it.invoices, "invoice"), it.suggestion && " · a likely match is filled in")] },
-      { title: "Partner", kind: "end", cell: (it) => matcher(it, partners) },
-    ], reading.names, 10)));
+  const head = reading.names.some((it) => it.role === "debtor")
+    ? { title: "Which of these is your firm?", about: "No invoice in the files is addressed to your firm’s name. You can submit only what your firm owes." }
+    : { title: `Match ${several(reading.names.length, "name")} to your partners`, about: "Matches are remembered. Invoices of a name that you leave unmatched stay out." };
+  return reading.names.length > 0 && card(head, live(loadPartners, (partners) => paged(reading.names, 10, (names) => items(names.map((it) => ({
+    title: named(it.legal_name ?? it.name),
+    detail: [several(it.invoices, "invoice"), it.suggestion && " · a likely match is filled in"],
+    end: matcher(it, partners),
+  }))))));
 }
 
 export function importPage() {
@@ -74,7 +78,7 @@ export function importPage() {
     draft = null;
     const rest = [known > 0 && `${count(known)} were there already.`, left_out > 0 && `${count(left_out)} could not be sent.`].filter(Boolean).join(" ");
     show(2, card(null, h("div", { role: "status" }, empty("check", `${several(sent, "invoice")} submitted, for ${money(total)}`,
-      [rest && `${rest}\n`, "Next clearing closes: ", liveText(() => nextClearing().brief.toLowerCase()), ". If you pay one of them another way, cancel it here first."],
+      [rest && `${rest}\n`, "Next clearing: ", liveText(() => nextClearing().brief.toLowerCase()), ". If you pay one of them another way, cancel it here first."],
       linkButton("See your invoices", "#/invoices", { kind: "primary" }), button("Add more", start)))));
     scrollTo(0, 0);
   }
@@ -85,7 +89,7 @@ export function importPage() {
     const { reading, options, matches, choice } = current;
     const { id, files, counts, refusal } = reading;
     /**
-     * @param {Api.Options} newOptions
+     * @param {Options} newOptions
      * @param {Draft["matches"]} newMatches
      */
     async function reread(newOptions, newMatches = matches) {

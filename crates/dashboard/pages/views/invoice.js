@@ -61,15 +61,14 @@ export function invoicePage(id) {
       refill(buttons, actions(invoice));
       return [
         figures([
-          { name: side === "owe" ? "Left to pay" : "Left to collect", value: money(left), hero: true },
-          { name: "Original amount", value: money(amount) },
-          { name: "Cleared so far", value: [money(cleared), meter(cleared, amount)], remark: `${percent(share(cleared, amount))} of the original` },
+          { name: side === "owe" ? "Left to pay" : "Left to collect", value: money(left), remark: invoiceState(invoice), hero: true },
+          { name: "Original amount", value: money(amount), remark: moment(invoice.added_at) },
+          { name: "Cleared so far", value: money(cleared), remark: [`${percent(share(cleared, amount))} of the original`, meter(cleared, amount)] },
         ]),
         advice(invoice),
         h("div", { class: "columns uneven" },
           card({ title: "History" }, historyTable(invoice)),
           card({ title: "Details" }, facts([
-            ["Status", invoiceState(invoice)],
             ["Partner", [party(partner), partner.name === null && button("Name this partner", () => editPartner({ address: partner.address }), { kind: "quiet" })]],
             ["Due", dueDate(invoice)],
             ["Interest", invoice.rate && `${rate(invoice.rate)} a year`],

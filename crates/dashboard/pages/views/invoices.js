@@ -25,11 +25,11 @@ export let lastList = "#/invoices";
 function invoiceTable(rows, bothSides, sorting) {
   return table("Invoices", [
     { title: "Number", sort: "number", cell: (it) => h("a", { href: `#/invoices/${it.id}` }, named(it.number)) },
-    { title: "Partner", sort: "partner", kind: "wrap", cell: (it) => [party(it.partner), bothSides && h("small", {}, it.side === "owe" ? "You owe" : "Owes you")] },
-    { title: "Due", sort: "due", kind: "date", cell: dueDate },
-    { title: "Status", cell: invoiceState },
-    { title: "Amount", sort: "amount", kind: "number", cell: (it) => h("span", { class: "muted" }, money(it.amount)) },
-    { title: "Left", sort: "left", kind: "number", cell: (it) => h("strong", {}, money(it.left)) },
+    { title: "Partner", sort: "partner", kind: "wrap bare", cell: (it) => [party(it.partner), bothSides && h("small", {}, it.side === "owe" ? "You owe" : "Owes you")] },
+    { title: "Due", sort: "due", kind: "date bare", cell: dueDate },
+    { title: "Status", kind: "bare", cell: invoiceState },
+    { title: "Original", sort: "amount", kind: "number minor", cell: (it) => h("span", { class: "muted" }, money(it.amount)) },
+    { title: "Left", sort: "left", kind: "number lead", cell: (it) => h("strong", {}, money(it.left)) },
     { title: "Actions", kind: "actions minor", cell: (it) => it.can_change && it.kind === "invoice" && button("Cancel", () => cancelInvoice(it), { kind: "quiet", label: `Cancel ${it.number} of ${partyName(it.partner)}` }) },
   ], rows, { sorting });
 }
@@ -67,14 +67,14 @@ export function invoicesPage(query) {
     ];
   });
 
-  const states = select([["active", "Open"], ["settled", "Settled"], ["cancelled", "Cancelled"], ["dormant", "Needs renewing"], ["", "Any status"]], filter.state,
-    { "aria-label": "Status", onchange: () => refine({ state: states.value }) });
+  const states = select([["active", "Open"], ["settled", "Settled"], ["cancelled", "Cancelled"], ["dormant", "Needs renewing"], ["", "Any status"]], filter.state, { "aria-label": "Status" });
+  states.addEventListener("change", () => refine({ state: states.value }));
   return page(
     { title: "Invoices", actions: [actionButton("Enter one by hand", addInvoice), linkButton("Add invoices", "#/invoices/add", { kind: "primary", icon: "plus" })] },
     card(null,
       h("div", { class: "toolbar", role: "search" },
         segments("Direction", [["owe", "You owe"], ["owed", "Owed to you"], ["", "Both"]], filter.side, (side) => refine({ side })),
-        searchBox("Search by number or partner", filter.q, (q) => refine({ q })),
+        searchBox("Search invoices", filter.q, (q) => refine({ q })),
         states),
       filter.partner && note("plain", "These are one partner’s invoices. ", h("a", { href: "#/invoices" }, "Show everyone’s")),
       summary,

@@ -11,9 +11,6 @@ import { live } from "../ui/live.js";
 import { button, card, copyable, empty, facts, note, page, toast } from "../ui/parts.js";
 import { table } from "../ui/table.js";
 
-/** @param {Api.Balance[]} balances */
-export const heldBalances = (balances) => balances.filter((it) => !isZero(it.private));
-
 /**
  * @param {string} label
  * @param {Api.Balance[]} balances
@@ -80,19 +77,19 @@ function transfer(balance) {
     action: "Send now",
     submit: () => send("POST /transfers", { asset, amount: amount.read(), to: to.read() }).then(() => toast(`Sent ${units(amount.read(), asset)}.`)),
   });
-  dialog({ title: ["Send ", named(asset)], content: [to, amount], action: "Review", submit: confirm });
+  dialog({ title: ["Send ", named(asset)], content: [to, amount], action: "Review", submit: () => setTimeout(confirm) });
 }
 
 /** @param {Api.Balance[]} balances */
 function privateCard(balances) {
-  const held = heldBalances(balances);
+  const held = balances.filter((it) => !isZero(it.private));
   return card({ title: "Private balance", about: "Clearings pay from it and into it." },
     held.length === 0
       ? empty("money", "Nothing here yet", "Move money in from your public account, or accept a kind of money under Ways to pay.")
       : table("Private balance", [
         { title: "Money", cell: (it) => [named(it.asset), h("small", {}, it.price === null ? "No price now" : `${money(it.price)} each`)] },
         { title: "Balance", kind: "number", cell: (it) => [named(units(it.private, it.asset)), !isZero(minus(it.private, it.free)) && h("small", {}, `${units(it.free, it.asset)} free`)] },
-        { title: "Worth", kind: "number", cell: (it) => h("strong", {}, money(it.value)) },
+        { title: "Worth", kind: "number lead", cell: (it) => h("strong", {}, money(it.value)) },
         { title: "Actions", kind: "actions", cell: (it) => button("Move out", () => withdraw(it), { kind: "small", label: `Move out ${it.asset}` }) },
       ], held));
 }
@@ -106,7 +103,7 @@ function publicCard(balances) {
       ? empty("bank", "This account is empty", "If your network charges fees, it needs some money before you can submit invoices.")
       : table("Public account", [
         { title: "Money", cell: (it) => [named(it.asset), it.pays_fees && h("small", {}, "Pays the network’s fees")] },
-        { title: "Balance", kind: "number", cell: (it) => named(units(it.public, it.asset)) },
+        { title: "Balance", kind: "number lead", cell: (it) => named(units(it.public, it.asset)) },
         { title: "Price", kind: "number minor", cell: (it) => it.price !== null && h("span", { class: "muted" }, money(it.price)) },
         { title: "Actions", kind: "actions", cell: (it) => [
           it.price !== null && button("Move in", () => deposit(it), { kind: "small", label: `Move in ${it.asset}` }),

@@ -68,7 +68,7 @@ async function creditOffer(kind, offer) {
     title: draws ? "Pay with credit" : "Offer credit",
     terms: [offer ? facts([[draws ? "Lender" : "Borrower", other()]]) : partner, pair(limit, yearly), due, renews],
     review,
-    action: draws ? "Agree and borrow" : "Agree and offer",
+    action: draws ? "Agree to these terms" : "Agree and offer",
     agree: () => save(offer, { kind, partner: offer ? null : partner.read() }, terms()),
   });
 }

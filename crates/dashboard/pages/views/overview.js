@@ -10,7 +10,6 @@ import { live, liveText } from "../ui/live.js";
 import { button, card, columns, empty, facts, figures, items, linkButton, page, toast } from "../ui/parts.js";
 import { table } from "../ui/table.js";
 import { clearingTable } from "./clearings.js";
-import { heldBalances } from "./money.js";
 import { backUp } from "./settings.js";
 import { nextClearing } from "./words.js";
 
@@ -27,7 +26,7 @@ const BUCKETS = {
 /** @param {Api.Aging} aging */
 function agingRemark({ count: open, buckets }) {
   const overdue = buckets.find((it) => it.due === "overdue")?.amount ?? "0";
-  return [`${count(open)} open`, !isZero(overdue) && [" · ", h("span", { class: "late" }, `${money(overdue)} overdue`)]];
+  return [`${count(open)} open`, !isZero(overdue) && [h("span", { class: "apart" }, " · "), h("span", { class: "late" }, `${money(overdue)} overdue`)]].flat();
 }
 
 /** @param {Api.Overview} overview */
@@ -42,6 +41,7 @@ function dueChart({ owe, owed }) {
     groups: rows.map((it) => BUCKETS[it.due]?.[0] ?? it.due),
     series: [{ name: "You owe", tone: "owe", amounts: rows.map((it) => it.owe) }, { name: "You are owed", tone: "owed", amounts: rows.map((it) => it.owed) }],
     show: money,
+    remark: h("a", { href: "#/declared" }, "More may be owed to you"),
     table: table("Amounts by due date", [
       { title: "Due", cell: (it) => BUCKETS[it.due]?.[1] },
       { title: "You owe", kind: "number", cell: (it) => money(it.owe) },
@@ -75,20 +75,24 @@ function savingsChart({ saved, history }) {
 
 /** @param {Api.Balance[]} balances */
 function balancesCard(balances) {
-  const held = heldBalances(balances);
+  const held = balances.filter((it) => it.price !== null && !isZero(it.public ?? "0") || !isZero(it.private));
   return card({ title: "Your balances", actions: h("a", { href: "#/money" }, "Move money") },
     held.length === 0
-      ? empty("money", "No money on the network", "Set-off needs none. With some, a clearing can also pay what set-off leaves.")
-      : items(held.map((it) => ({ mark: icon("money"), title: named(it.asset), detail: units(it.private, it.asset), end: h("strong", {}, it.value === null ? "No price now" : money(it.value)) }))));
+      ? empty("money", "No money for clearings", "Set-off needs none. With some, a clearing can also pay what set-off leaves.")
+      : table("Your balances", [
+        { title: "Money", cell: (it) => named(it.asset) },
+        { title: "For clearings", kind: "number", cell: (it) => (isZero(it.private) ? h("span", { class: "muted" }, "None") : [h("strong", {}, money(it.value)), h("small", {}, named(units(it.private, it.asset)))]) },
+        { title: "Public account", kind: "number", cell: (it) => named(units(it.public, it.asset)) },
+      ], held));
 }
 
 /** @param {Api.Overview["credit"]} credit */
 function creditCard({ available, drawn, offered, lent }) {
   const head = { title: "Credit", actions: h("a", { href: "#/pay" }, "Ways to pay") };
-  if ([available, drawn, offered, lent].every(isZero)) return card(head, empty("bank", "No credit in use", "A clearing can borrow for you, only what it needs and only on terms that you agree."));
-  const borrows = !isZero(available) || !isZero(drawn);
+  if (available !== null && [available, drawn, offered, lent].every(isZero)) return card(head, empty("bank", "No credit in use", "A clearing can borrow for you, only what it needs and only on terms that you agree."));
+  const borrows = available !== null && !isZero(sum([drawn, available]));
   return card(head,
-    borrows && h("div", { class: "stack tight" }, meter(drawn, sum([drawn, available]), "owe"), legend([{ name: "Drawn", tone: "owe" }, { name: "Available", tone: "rest" }])),
+    borrows && h("div", { class: "stack tight" }, meter(drawn, sum([drawn, available]), "owe"), legend([{ name: "Drawn", tone: "owe" }, { name: "Available", tone: "track" }])),
     facts([
       ["Drawn, to repay", money(drawn)],
       ["Available, up to", money(available)],
@@ -121,10 +125,10 @@ export function overviewPage() {
       const { saved, owe, owed, balances, credit, history } = data.overview;
       return [
         figures([
-          { name: "Cash saved so far", value: money(saved), remark: "Bills paid with what you were owed", hero: true },
+          { name: "Cash saved so far", value: money(saved), remark: "Paid by set-off, not cash", hero: true },
           { name: "You owe", value: money(owe.total), remark: agingRemark(owe) },
           { name: "You are owed", value: money(owed.total), remark: owed.count ? agingRemark(owed) : h("a", { href: "#/declared" }, "See what is declared") },
-          { name: "Next clearing closes", value: liveText(() => nextClearing().brief), remark: liveText(() => nextClearing().full) },
+          { name: "Next clearing", value: liveText(() => nextClearing().brief), remark: liveText(() => nextClearing().full) },
         ]),
         toDo(data),
         columns(dueChart(data.overview), savingsChart(data.overview)),

@@ -45,7 +45,8 @@ function networkCard(network, trouble) {
       ["Fingerprint", h("code", {}, network.validators)],
       ["Last heard from", liveText(checked)],
     ]),
-    actionButton("Check now", check, { icon: "clearing" }));
+    actionButton("Check now", check, { icon: "clearing" }),
+    h("small", {}, "The enclave is the sealed computer that opens everyone’s invoices to clear them. Simulated or not, it cannot forge a debt or overpay one."));
 }
 
 export function settingsPage() {

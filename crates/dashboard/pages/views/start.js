@@ -7,6 +7,7 @@ import { textField } from "../ui/fields.js";
 import { form } from "../ui/form.js";
 import { icon } from "../ui/icons.js";
 import { card, columns, items, linkButton, note, page, steps } from "../ui/parts.js";
+import { circleOfDebts } from "./circle.js";
 import { ownAddress, partnerList } from "./partners.js";
 import { networkForm, passphraseField, recoveryWords } from "./wallet-forms.js";
 
@@ -26,11 +27,11 @@ async function goOn(path) {
 export function welcomePage() {
   return page(
     { title: "Pay your invoices with what you are owed", about: "Firms owe each other in circles. Cycles finds those circles and cancels the debt along them, so that less cash has to move." },
-    card({ title: "How it works" }, items([
+    card({ title: "How it works" }, columns(items([
       { mark: "1", title: "Add the bills that you owe", detail: "Drop in an export from your accounting program, or your e-invoices. Your partners do the same." },
       { mark: "2", title: "A clearing sets them off", detail: "What you owe falls by as much as what you are owed. No money of yours moves unless you allow it." },
       { mark: "3", title: "Book the result, and pay only the rest", detail: "You get a notice, and postings for your accounting program." },
-    ])),
+    ]), circleOfDebts())),
     columns(
       card({ title: "Set up your firm", about: "A wallet holds your firm’s keys, on this computer. It takes about five minutes." },
         h("div", { class: "row" }, linkButton("Create a wallet", "#/start/create", { kind: "primary" }), linkButton("Restore a wallet", "#/start/restore"))),

@@ -11,6 +11,8 @@ import { button, card, empty, figures, note, page } from "../ui/parts.js";
 import { pagedTable } from "../ui/table.js";
 import { notesCard, optionsCard } from "./reading.js";
 
+/** @import { Options } from "./reading.js" */
+
 const SAMPLE = `id,debtor,creditor,amount,currency
 B-101,Bakery,Mill,4200.00,EUR
 M-17,Mill,Farm,3100.00,EUR
@@ -71,7 +73,7 @@ export function trialPage() {
 
   /**
    * @param {{name: string, content: string}[]} files
-   * @param {Api.Options} options
+   * @param {Options} options
    */
   async function clear(files, options) {
     const { id, refusal, notes, more_notes, currencies } = await send("POST /trials", { files, options });

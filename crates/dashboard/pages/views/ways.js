@@ -105,7 +105,7 @@ const adder = (text, kind) => actionButton(text, () => editOffer(kind), { kind: 
 const setOff = (detail) => ({ mark: "1", title: ["Set-off ", badge("Always first", "good")], detail });
 
 export function waysPage() {
-  return page({ title: "Ways to pay and be paid", about: "Choose once, and every clearing follows your choices, within your limits." },
+  return page({ title: "Ways to pay and be paid", about: "Every clearing follows these choices. They renew themselves whenever the dashboard is running." },
     live(() => get("/offers"), ({ pay, accept, lend, exchange, problem }) => [
       problem && note("warn", h("strong", {}, "Some choices are saved but not sent. "), problem, " They are sent by themselves once that is put right."),
       card({ title: "How you pay", about: "A clearing borrows as cheaply as it can. Where it has a choice, it follows this order.", actions: [adder("Pay with money", "tender"), adder("Pay with credit", "draw")] },

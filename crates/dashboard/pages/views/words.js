@@ -41,8 +41,8 @@ export function nextClearing() {
   if (!clearing || session.failure || !["up", "slow"].includes(node?.state ?? "")) return { brief: "Not known", full: "The network has not said." };
   if (clearing.under_way !== null) return { brief: "Under way", full: `Clearing ${count(clearing.under_way)} has closed. Results follow.` };
   const seconds = (Date.parse(clearing.closes_at) - Date.now()) / 1000;
-  if (seconds <= 0) return { brief: "Any moment", full: "As soon as there is something to clear" };
-  return { brief: `In ${span(seconds)}`, full: moment(clearing.closes_at) };
+  if (seconds <= 0) return { brief: "Any moment", full: "It closes once there is something to clear" };
+  return { brief: `In ${span(seconds)}`, full: `Closes ${moment(clearing.closes_at)}` };
 }
 
 /** How far a long task has got, if the dashboard says. */
