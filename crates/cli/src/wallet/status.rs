@@ -76,16 +76,25 @@ impl Clearings {
 
 pub(super) fn remind(session: &Session) {
     let books = session.wallet.books();
-    let stranded = books.held().filter(|item| item.is_stranded()).count();
+    let lapsing = session.wallet.lapsing();
+    let stranded = lapsing.iter().filter(|item| item.is_stranded()).count();
     if stranded > 0 {
         terminal::warn(format_args!(
-            "the network has lost the key to {}. Nothing of them is lost, but they take part in no \
-             clearing until they are sealed to the new enclave, a loan by its lender. Run: cycles \
-             wallet reseal",
+            "the network has lost the key to {}. Nothing of yours is lost, but it takes part in no \
+             clearing until it is sealed to the new enclave. Run: cycles wallet reseal",
             counted(stranded, "item")
         ));
     }
-    let count = session.wallet.lapsing().iter().filter(|item| !item.is_stranded()).count();
+    let is_borrowed = |it: &&Item| (it.head().kind, it.head().owner) == (Kind::Loan, books.party());
+    let loans = books.held().filter(is_borrowed).filter(|loan| loan.is_stranded()).count();
+    if loans > 0 {
+        terminal::warn(format_args!(
+            "the network has lost the key to {} that you owe. No clearing repays a loan until its \
+             lender reseals it.",
+            counted(loans, "loan")
+        ));
+    }
+    let count = lapsing.len() - stranded;
     if count > 0 {
         let items = counted(count, "item");
         terminal::warn(format_args!(
@@ -234,7 +243,7 @@ impl Status {
             "height": status.height, "time": status.time, "unit": session.network.unit(),
             "open_clearing": open, "closes_at": status.freezes_at(), "clearing_under_way": frozen,
             "enclave_attested": status.enclave_is_attested(), "has_enclave": status.epochs.enclave.is_some(),
-            "stranded": wallet.books().held().filter(|item| item.is_stranded()).count(), "owed": owes.to_string(),
+            "stranded": wallet.lapsing().iter().filter(|item| item.is_stranded()).count(), "owed": owes.to_string(),
             "balances": balances.json,
         });
         Ok(Report::new(text + &balances.text, json))

@@ -12,3 +12,4 @@ mod score;
 mod support;
 mod verify;
 mod wallet;
+mod wallet_network;

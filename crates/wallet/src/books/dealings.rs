@@ -162,7 +162,9 @@ impl Books {
         }
         let mut repayments = Vec::new();
         for ((contract, is_owed_by_us), notices) in accounts {
-            let posted: u128 = notices.iter().map(|(_, notice)| notice.before).sum();
+            // The ledger bounds what a contract collects. Its word on what it owes counts once paid.
+            let counted = |it: &Notice| if is_owed_by_us { it.before } else { it.value };
+            let posted: u128 = notices.iter().map(|(_, notice)| counted(notice)).sum();
             let interest =
                 posted.saturating_sub(self.sum(&self.facility_loans(contract, is_owed_by_us)));
             let head = Head { reference: Reference::new(INTEREST), ..notices[0].1.head };

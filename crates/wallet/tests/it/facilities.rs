@@ -1,9 +1,7 @@
 //! The project's own contracts, used through the interface that all facilities have.
 
-use std::path::Path;
-use std::process::Command;
-
 use cycles_abi::{RATE_PARTS, YEAR_SECONDS};
+use cycles_harness::module;
 use cycles_ledger::contracts::Prepay;
 use cycles_ledger::{AccountId, Asset, Coin, Price, Pricing};
 use cycles_model::{Amount, Decimal, Units};
@@ -15,12 +13,6 @@ use crate::sandbox::Timed;
 use crate::support::{EURC, FUNDS, accept, eurc, invoice};
 
 const GOLD: &str = "GOLD";
-
-fn module(name: &str) -> Vec<u8> {
-    let script = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../scripts/build-contracts");
-    let folder = String::from_utf8(Command::new(script).output().unwrap().stdout).unwrap();
-    std::fs::read(Path::new(folder.trim_end()).join(name).with_extension("wasm")).unwrap()
-}
 
 fn start() -> Timed {
     Timed::with(|genesis| {
