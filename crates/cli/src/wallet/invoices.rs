@@ -1,7 +1,7 @@
 //! `cycles wallet owe` and `pay`: one invoice at a time.
 
 use anyhow::{Context, bail};
-use cycles_model::{Amount, Asset, Date, Decimal, PartyId, Units};
+use cycles_model::{Amount, Date, Decimal, Units};
 use cycles_seal::{Address, Kind, Terms};
 use cycles_tables::quoted;
 use cycles_wallet::{Funding, Invoice, State, Token, Verdict};
@@ -225,15 +225,8 @@ impl Pay {
 
 /// The fewest units that are worth an amount now.
 fn enough(session: &Session, token: &Token, amount: Amount) -> anyhow::Result<Units> {
-    let price = session.network.price(&token.denom).with_context(|| {
-        format!("{} has no price now.\nPay with another asset, or give --at-most.", token.denom)
-    })?;
-    let step = session.network.status.chain.step();
-    let (Units(units), steps) =
-        Asset::new(PartyId(0), price, token.decimals, step)?.units_per_steps();
-    let (amount, steps) = (u128::from(amount.steps()), u128::from(steps));
-    let whole = amount.checked_mul(units / steps);
-    let units =
-        whole.and_then(|whole| whole.checked_add((amount * (units % steps)).div_ceil(steps)));
-    units.map(Units).context("that is more units than there can be")
+    session.network.units_worth(token, amount).with_context(|| {
+        let asset = &token.denom;
+        format!("{asset} has no price now at which it could pay that.\nPay with another asset, or give --at-most.")
+    })
 }

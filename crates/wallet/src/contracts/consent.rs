@@ -43,9 +43,7 @@ impl Wallet {
         contract: AccountId,
         bounds: &Bounds,
     ) -> Result<Sent, Error> {
-        let _lock = self.lock()?;
-        self.finish(node)?;
-        self.sync(node)?;
+        let _lock = self.catch_up(node)?;
         let request = Request::new(id, &("consent", contract, content(bounds)));
         self.perform(node, Some(request), |context| context.consent(contract, bounds))
     }
@@ -57,9 +55,7 @@ impl Wallet {
         node: &(impl Node + ?Sized),
         contract: AccountId,
     ) -> Result<Option<Sent>, Error> {
-        let _lock = self.lock()?;
-        self.finish(node)?;
-        self.sync(node)?;
+        let _lock = self.catch_up(node)?;
         // Revoking what was never given would make the address public for nothing.
         if self.bounds(contract).is_none() {
             return Ok(None);

@@ -146,9 +146,7 @@ impl Wallet {
         bounds: &Bounds,
         collateral: &[Coin],
     ) -> Result<Sent, Error> {
-        let _lock = self.lock()?;
-        self.finish(node)?;
-        self.sync(node)?;
+        let _lock = self.catch_up(node)?;
         let request = Request::new(id, &("open", contract, consent::content(bounds), collateral));
         let open = Standard::Facility(Msg::Open { party: self.address().to_string() });
         self.perform(node, Some(request), |context| {
@@ -158,14 +156,15 @@ impl Wallet {
         })
     }
 
-    /// Sets the most that epochs may have the firm owe a facility: with `None`, all that it and the
-    /// consent allow. An epoch draws only what clears debt.
+    /// Syncs, and sets the most that epochs may have the firm owe a facility: with `None`, all that
+    /// it and the consent allow. An epoch draws only what clears debt.
     pub fn draw_facility(
         &mut self,
         node: &(impl Node + ?Sized),
         contract: AccountId,
         limit: Option<Amount>,
     ) -> Result<Sent, Error> {
+        let _lock = self.catch_up(node)?;
         let (party, limit) = (self.known_to(contract)?, limit.map(Amount::steps));
         let draw = Standard::Facility(Msg::Draw { party, limit });
         self.perform(node, None, |context| Ok(vec![call(context.status, contract, &draw, &[])]))
@@ -173,6 +172,7 @@ impl Wallet {
 
     /// The coins that pay `amount` of a facility's debt, or else all of it with a minute's more
     /// interest. All is never more than the ledger holds to be owed. `None` if nothing is.
+    /// The books have to be in sync.
     pub fn repayment(
         &self,
         node: &(impl Node + ?Sized),
@@ -192,7 +192,7 @@ impl Wallet {
         Ok(Some(Coin::new(units.0, &token.denom)))
     }
 
-    /// Pays a facility from the public account. An honest one returns what is over.
+    /// Syncs, and pays a facility from the public account. An honest one returns what is over.
     pub fn repay_facility(
         &mut self,
         node: &(impl Node + ?Sized),
@@ -200,6 +200,7 @@ impl Wallet {
         contract: AccountId,
         payment: Coin,
     ) -> Result<Sent, Error> {
+        let _lock = self.catch_up(node)?;
         let repay = Standard::Facility(Msg::Repay { party: self.known_to(contract)? });
         let request = Request::new(id, &("repay", contract, &payment));
         self.perform(node, Some(request), |it| {
@@ -214,9 +215,7 @@ impl Wallet {
         node: &(impl Node + ?Sized),
         contract: AccountId,
     ) -> Result<Option<Sent>, Error> {
-        let _lock = self.lock()?;
-        self.finish(node)?;
-        self.sync(node)?;
+        let _lock = self.catch_up(node)?;
         if self.position(node, contract)?.is_none() {
             return self.revoke_consent(node, contract);
         }

@@ -21,6 +21,7 @@ use journal::{Attempt, Pending};
 pub(crate) use journal::{Journal, Request};
 pub(crate) use step::{CHANGES_PER_TRANSACTION, Step};
 
+use crate::lock::Lock;
 use crate::storage::JOURNAL;
 use crate::{Error, Freshness, Network, Wallet};
 
@@ -132,6 +133,14 @@ impl Wallet {
         let pending = context.sign(request, messages, steps);
         self.begin(pending)?;
         Ok(self.resume(node)?.expect("an attempt was just stored"))
+    }
+
+    /// Brings the books up to all that was sent, and keeps other processes from sending more.
+    pub(crate) fn catch_up(&mut self, node: &(impl Node + ?Sized)) -> Result<Lock, Error> {
+        let lock = self.lock()?;
+        self.finish(node)?;
+        self.sync(node)?;
+        Ok(lock)
     }
 
     /// Ends an earlier request's transaction, one way or the other.

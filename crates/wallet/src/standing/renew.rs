@@ -83,9 +83,7 @@ impl Wallet {
             {
                 break;
             }
-            let _lock = self.lock()?;
-            self.finish(node)?;
-            self.sync(node)?;
+            let _lock = self.catch_up(node)?;
             let over = self.plans().into_iter().filter(is_over).map(|plan| plan.wish.id.clone());
             let (over, mut round): (Vec<_>, _) = (over.collect(), self.round(scope));
             self.commit_to(&over, &round.drafts)?;

@@ -75,6 +75,8 @@ fn an_overdraft_is_booked_from_drawing_through_interest_to_closing() {
     let (contract, pledge) = (overdraft(&chain, &mut bank, "Harbour"), [Coin::new(40_000, GOLD)]);
     assert_eq!([(); 2].map(|()| open(&chain, &mut firm, contract, 12_000, &pledge)), [false, true]);
     assert_eq!(firm.facility(&chain.node, contract).unwrap().cost(10_000, 365), Some(1052));
+    let [mut restored] = chain.firms();
+    restored.draw_facility(&chain.node, contract, None).unwrap();
     supplier.offer(&chain.node, "cash", accept(), None).unwrap();
     for (number, steps) in [("S-1", 4000), ("S-2", 9000)] {
         firm.owe(&chain.node, &[invoice(&supplier, number, steps)]).unwrap();
