@@ -88,7 +88,11 @@ pub(crate) fn load_uploads(uploads: &[Upload], options: &Options) -> Result<Vec<
             .and_then(|()| read_unpacked(files, path, true, options))
             .or_else(|error| pass_over(Failure::Broken(error), path, true, options))
     };
-    join(uploads.iter().map(open).collect(), uploads.first().map(|it| Path::new(&it.name)))
+    let opened: Vec<_> = uploads.iter().map(open).collect();
+    // If every file was skipped, the first one's own refusal says the most.
+    let notes = opened.iter().flatten().flatten().flat_map(|input| &input.notes);
+    let skipped = notes.filter(|_| options.skip_unreadable).find_map(Note::refusal);
+    join(opened, uploads.first().map(|it| Path::new(&it.name))).map_err(|it| skipped.unwrap_or(it))
 }
 
 /// Takes every file's outcome, so that the error is that of the first on any number of threads.
@@ -166,7 +170,9 @@ fn pass_over(
         Failure::Foreign(error) if is_named && !options.skip_unreadable => Err(error),
         Failure::Broken(error) if !options.skip_unreadable => Err(error),
         Failure::Foreign(error) | Failure::Broken(error) => {
-            Ok(vec![left_out(&path.display().to_string(), error.line(), error.cause())])
+            let mut input = left_out(&path.display().to_string(), error.line(), error.cause());
+            input.notes[0].mend = Some(error.mend().into());
+            Ok(vec![input])
         }
     }
 }

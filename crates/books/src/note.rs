@@ -3,8 +3,8 @@
 use std::fmt;
 
 use cycles_model::{Date, Decimal};
-use cycles_tables::quoted;
 use cycles_tables::text::printable;
+use cycles_tables::{Error, quoted};
 
 /// What a [`Note`] is about.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -34,6 +34,8 @@ pub struct Note {
     pub line: Option<u32>,
     /// What was found, as a clause.
     pub reason: String,
+    /// For a file that could not be read, what to do about it.
+    pub mend: Option<String>,
     /// The invoice that was left out or disputed.
     pub item: Option<Box<Item>>,
 }
@@ -79,7 +81,14 @@ impl Note {
         line: impl Into<Option<u32>>,
         reason: impl Into<String>,
     ) -> Self {
-        Self { kind, file: file.into(), line: line.into(), reason: reason.into(), item: None }
+        let (file, line, reason) = (file.into(), line.into(), reason.into());
+        Self { kind, file, line, reason, mend: None, item: None }
+    }
+
+    /// The refusal that it stands for, if it is of a file that was skipped.
+    pub(crate) fn refusal(&self) -> Option<Error> {
+        let refusal = Error::new(&self.reason, self.mend.as_ref()?).in_file(&self.file);
+        Some(self.line.into_iter().fold(refusal, Error::at_line))
     }
 
     pub(crate) fn about(self, item: Item) -> Self {

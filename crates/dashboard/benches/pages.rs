@@ -87,6 +87,11 @@ fn fill(caller: &Caller, chain: &mut Chain, count: u32) -> Outcome<(String, Stri
     let acme = text(&status["firm"]["address"])?.parse()?;
     chain.fund(text(&status["firm"]["account"])?.parse()?, 100_000);
     caller.send("POST", "/deposits", json!({"asset": EURC, "amount": "1000"}))?;
+    caller.send(
+        "POST",
+        "/offers",
+        json!({"kind": "tender", "asset": EURC, "limit": "10", "renews": true}),
+    )?;
     for seed in 0..PARTNERS {
         let path = format!("/partners/{}", Wallet::from_seed(&[seed; 64]).address());
         caller.send("PUT", &path, json!({"name": format!("Supplier {seed} Ltd")}))?;

@@ -2,6 +2,7 @@
 
 mod clear;
 mod curve;
+mod dashboard;
 mod documents;
 mod explain;
 mod folder;

@@ -8,7 +8,7 @@ use schemars::JsonSchema;
 use serde::Serialize;
 
 use super::Nothing;
-use super::uploads::{self, BODY_BYTES, Files, Remarks};
+use super::uploads::{BODY_BYTES, Files, Remarks};
 use crate::http::{Call, Download, Route};
 use crate::problem::{Code, Result};
 use crate::text::Money;
@@ -69,17 +69,16 @@ struct Corner {
 
 fn create(call: &Call, files: Files) -> Result<Trial> {
     let (files, options) = files.decode()?;
-    let book =
-        match uploads::read(options.for_readers()?, |it| cycles_books::read_uploads(&files, it)) {
-            Ok(book) => book,
-            Err(error) => {
-                return Ok(Trial {
-                    id: None,
-                    remarks: Remarks::refusing(&error),
-                    currencies: Vec::new(),
-                });
-            }
-        };
+    let book = match cycles_books::read_uploads(&files, &options.for_readers()?) {
+        Ok(book) => book,
+        Err(error) => {
+            return Ok(Trial {
+                id: None,
+                remarks: Remarks::refusing(&error),
+                currencies: Vec::new(),
+            });
+        }
+    };
     let remarks = Remarks::of(book.notes().iter());
     let (round, curves) = clear(book).map_err(|error| Code::Refused.because(error))?;
     let names = round.epoch().legal_names();

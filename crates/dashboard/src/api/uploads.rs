@@ -160,23 +160,9 @@ impl ReadingOptions {
             options.columns.extend(option::<cycles_books::Column>("columns", Some(column))?);
         }
         options.keep_repeats = self.keep_repeats == Some(true);
+        options.skip_unreadable = true;
         Ok(options)
     }
-}
-
-/// Reads all the files, or else all but those that cannot be read. A file that only lacks an
-/// answer from its sender stops the reading, since it could be read and would be missed.
-pub(super) fn read<T>(
-    mut options: Options,
-    read: impl Fn(&Options) -> std::result::Result<T, cycles_books::Error>,
-) -> std::result::Result<T, cycles_books::Error> {
-    read(&options).or_else(|first| {
-        if flag_in(first.mend()).is_some_and(|(flag, ..)| flag != "--column") {
-            return Err(first);
-        }
-        options.skip_unreadable = true;
-        read(&options).map_err(|second| if second.line().is_some() { second } else { first })
-    })
 }
 
 fn flag_in(text: &str) -> Option<(&'static str, &'static str, &'static str)> {
@@ -217,7 +203,8 @@ impl Note {
             _ => NoteSort::Warning,
         };
         let advised = note.reason.rsplit_once("; ").filter(|(_, mend)| mend.contains(" --"));
-        let (cause, mend) = advised.unwrap_or((&note.reason, ""));
+        let (cause, mend) =
+            advised.unwrap_or((&note.reason, note.mend.as_deref().unwrap_or_default()));
         let cause = match note.item.as_ref().filter(|item| !item.id.is_empty()) {
             Some(item) => format!("invoice {}: {cause}", cycles_tables::quoted(&item.id)),
             None => cause.into(),
@@ -230,9 +217,9 @@ impl Remarks {
     pub(super) fn of<'a>(notes: impl Iterator<Item = &'a cycles_books::Note>) -> Self {
         let mut notes: Vec<_> = notes.collect();
         // Whole files that gave nothing matter most, and totals' rows that were passed over least.
-        notes.sort_by_key(|note| match (note.kind, note.line, &note.item) {
-            (NoteKind::LeftOut, None, None) => 0,
-            (NoteKind::LeftOut, ..) => 2,
+        notes.sort_by_key(|note| match note.kind {
+            NoteKind::LeftOut if note.mend.is_some() => 0,
+            NoteKind::LeftOut => 2,
             _ => 1,
         });
         let more_notes = notes.len().saturating_sub(MOST_NOTES);

@@ -76,6 +76,10 @@ fn a_doubt_names_the_option_that_settles_it() {
             client.ok("POST /trials", json!({"files": files, "options": {option: value}}));
         assert!(row(&settled, "currencies/0/total").starts_with(total), "{settled}");
     }
+    // Among files that can be read, one that cannot is only left out.
+    let mixed = files(&[("scan.png", b"\x89PNG"), ("bills.csv", XERO), ("club.csv", RING)]);
+    let trial = client.ok("POST /trials", json!({"files": mixed}));
+    assert_eq!(rows(&trial["notes"], "file option"), ["scan.png null", "bills.csv owner"]);
     let wrong = json!({"files": files(&[("in.csv", RING)]), "options": {"date_order": "soon"}});
     assert_eq!(client.refused("POST /trials", wrong), "invalid options.date_order");
 }

@@ -10,7 +10,7 @@ use cycles_wallet::{Contact, Invoice, Verdict};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use crate::api::uploads::{self, ReadingOptions, Remarks};
+use crate::api::uploads::{ReadingOptions, Remarks};
 use crate::desk::{Party, View};
 use crate::problem::{Code, Problem, Result};
 use crate::text::Address;
@@ -108,7 +108,7 @@ impl Import {
     ) -> Result<Self> {
         let (payer, network) = (payer(view, &matches)?, view.network()?);
         let read = payer.options(options.for_readers()?).and_then(|options| {
-            let book = uploads::read(options, |it| cycles_books::import_uploads(&files, it))?;
+            let book = cycles_books::import_uploads(&files, &options)?;
             Ok((payer.invoices(&book, network)?, book))
         });
         let row = |outcome: std::result::Result<Invoice, _>| {
