@@ -4,6 +4,7 @@ use std::fmt::Display;
 
 use axum::http::StatusCode;
 use cycles_wallet::Error as WalletError;
+use cycles_wallet::queries::QueryError;
 use schemars::JsonSchema;
 use serde::Serialize;
 
@@ -169,6 +170,10 @@ fn code_of(error: &WalletError) -> Code {
         E::Unconfirmed { .. } => Code::Unconfirmed,
         E::Short { .. } => Code::InsufficientFunds,
         E::NoItem(_) | E::NoClearing(_) | E::NoChoice(_) => Code::NotFound,
+        E::NoFacility(_) => Code::NotFound,
+        E::NotOpen(_) => Code::Conflict,
+        E::Query(QueryError::Unanswered) => Code::Busy,
+        E::Query(QueryError::Forged) => Code::NodeUntrusted,
         E::TooOld => Code::NodeDown,
         E::NoEnclave => Code::Busy,
         _ => Code::Refused,

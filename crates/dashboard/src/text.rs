@@ -51,6 +51,7 @@ text!(Quantity(Decimal), "pattern": DECIMAL, "an exact number of an asset's unit
     |text| text.parse().ok());
 text!(Percent(Rate), "pattern": DECIMAL, "a yearly rate in percent from 0 to 1000, such as 6.5",
     |text| Rate::from_percent(text.parse().ok()?).ok());
+text!(Share(Decimal), "pattern": DECIMAL, "a share in percent, such as 62.5");
 text!(Day(Date), "format": "date", "a day, such as 2027-01-31", |text| text.parse().ok());
 text!(Time(u64), "format": "date-time", "a time in UTC, such as 2027-01-31T17:00:00Z");
 text!(Address(cycles_seal::Address), "pattern": "^cyc1",
@@ -68,7 +69,7 @@ macro_rules! shown_as_inner {
     )*};
 }
 
-shown_as_inner!(Money, Quantity, Day, Address, Account);
+shown_as_inner!(Money, Quantity, Share, Day, Address, Account);
 
 impl fmt::Display for Percent {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {

@@ -5,7 +5,7 @@
 //! | the debts in files | the invoices that the firm owes | [`Payer`] |
 //! | a clearing | what its notice and postings are made from | [`statement`] |
 //! | a club's round | its report | [`report`] |
-//! | an amount | units of an asset, and back | [`enough`], [`worth`] |
+//! | units of an asset | their value | [`worth`] |
 
 mod papers;
 mod payer;
@@ -13,6 +13,6 @@ mod report;
 mod value;
 
 pub use papers::{file_stem, name, receipt_stem, statement};
-pub use payer::{Bill, Obstacle, Payer};
+pub use payer::{Bill, Obstacle, Payer, is_public};
 pub use report::report;
-pub use value::{enough, worth};
+pub use value::worth;

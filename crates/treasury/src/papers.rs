@@ -4,10 +4,11 @@ use cycles_documents::{Invoice, Loan, Party, Statement, Transfer};
 use cycles_seal::Address;
 use cycles_wallet::{Debt, Error, NewLoan, Wallet};
 
-/// What people call an address: a contact's name or an asset's.
+/// What people call an address: a contact's name, an asset's or a contract's.
 pub fn name(wallet: &Wallet, address: Address) -> Option<String> {
     let contact = wallet.contacts().at(address).map(|contact| contact.name.clone());
-    contact.or_else(|| Some(wallet.network()?.token_at(address)?.denom))
+    let asset = || Some(wallet.network()?.token_at(address)?.denom);
+    contact.or_else(asset).or_else(|| wallet.contract_name(address))
 }
 
 fn party(wallet: &Wallet, address: Address) -> Party {

@@ -47,6 +47,12 @@ pub enum Obstacle {
     Amount(String),
 }
 
+/// Whether an address is an asset's or a contract's. What is owed to one is shown to everyone.
+pub fn is_public(wallet: &Wallet, address: Address) -> bool {
+    wallet.books().contract_at(address).is_some()
+        || wallet.network().is_some_and(|network| network.token_at(address).is_some())
+}
+
 impl<'a> Bill<'a> {
     /// The obligation at this place in a book.
     pub fn at(book: &'a Book, index: usize) -> Self {
@@ -120,6 +126,7 @@ impl Payer {
     pub fn invoices(
         &self,
         book: &Book,
+        wallet: &Wallet,
         network: &Network,
     ) -> Result<Vec<Result<Invoice, Obstacle>>, Error> {
         if let count @ 1.. = book.numbered_by_row() {
@@ -131,9 +138,8 @@ impl Payer {
                 "Add a column id with the invoices' numbers",
             ));
         }
-        // What is owed to an asset becomes public, so no file can bring that about.
-        let assets: Vec<_> = network.tokens().map(|token| token.address()).collect();
-        let firm = |name| self.address_of(name).filter(|address| !assets.contains(address));
+        // No file can make a debt public.
+        let firm = |name| self.address_of(name).filter(|&address| !is_public(wallet, address));
         let addresses: Vec<_> = book.parties().iter().map(|(_, name)| firm(name)).collect();
         let cleared = currency::code(network.unit());
         let invoice = |(index, debt): (usize, &cycles_model::Obligation)| {

@@ -52,7 +52,7 @@ impl Submit {
         let options = payer.options(self.input.options()?)?;
         let book = terminal::working("Reading", || cycles_books::import(&self.files, &options)).0?;
         terminal::warn_all(Payer::notes(&book));
-        let outcomes = payer.invoices(&book, &session.network)?;
+        let outcomes = payer.invoices(&book, &session.wallet, &session.network)?;
         if !outcomes.is_empty() && !payer.is_named_in(&book) {
             bail!(
                 "no invoice names your firm, {0}.\nIf they call it something else, run: cycles wallet contact add {0} --alias NAME",

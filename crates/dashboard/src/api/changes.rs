@@ -242,14 +242,12 @@ fn pay(call: &Call, Payment { asset, at_most }: Payment) -> Result<PaymentOffere
         let invoice = as_sent(view, debt)?;
         let limit = match at_most {
             Some(units) => View::units("at_most", &token, units)?,
-            None => cycles_treasury::enough(view.network()?, &token, invoice.amount).ok_or_else(
-                || {
-                    Problem::invalid(
-                        "asset",
-                        "it has no price now. Choose another, or give the most to spend",
-                    )
-                },
-            )?,
+            None => view.network()?.units_worth(&token, invoice.amount).ok_or_else(|| {
+                Problem::invalid(
+                    "asset",
+                    "it has no price now. Choose another, or give the most to spend",
+                )
+            })?,
         };
         let (verdict, sent) = wallet.pay(node, &invoice, Funding::new(&token.denom, limit))?;
         check(view, verdict)?;

@@ -164,6 +164,9 @@ pub(super) fn find<'a>(
 pub(super) fn subject(view: &View, line: &Line) -> (cycles_seal::Address, String) {
     let (wallet, notice) = (&view.wallet, &line.receipt.notice);
     let number = match line.item.and_then(|id| wallet.books().item(id)) {
+        Some(item) if item.facility().is_some() && !notice.role.creates() => {
+            "loans and interest".into()
+        }
         Some(item) => wallet.label(item),
         None => wallet.number(notice.head.reference),
     };

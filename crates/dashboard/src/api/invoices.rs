@@ -1,7 +1,7 @@
 //! Finding invoices and loans, and following one through its reductions.
 
 use cycles_seal::{Head, Role};
-use cycles_wallet::{Cause, Line};
+use cycles_wallet::{Books, Cause, ItemId, Line};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
@@ -35,7 +35,7 @@ pub(super) struct Invoice {
     /// How much of it clearings have discharged.
     cleared: Money,
     left: Money,
-    /// A loan's rate. No clearing adds interest: the borrower sends that as an invoice.
+    /// A loan's rate. A facility adds its own interest, and a firm's borrower sends it as an invoice.
     rate: Option<Percent>,
     state: DebtState,
     added_at: Time,
@@ -53,7 +53,7 @@ pub(super) struct InvoiceDetail {
 #[derive(Serialize, JsonSchema)]
 struct Reduction {
     at: Time,
-    /// Null where its debtor, or a loan's lender, cancelled or reduced it.
+    /// Null where it was cancelled, reduced or paid outside a clearing.
     clearing: Option<u32>,
     amount: Money,
     left: Money,
@@ -124,7 +124,6 @@ impl StateFilter {
 }
 
 pub(super) fn show(view: &View, debt: &Debt) -> Result<Invoice> {
-    let is_ours = (debt.side == Side::Owe) == (debt.kind == DebtKind::Invoice);
     Ok(Invoice {
         id: debt.id.to_string(),
         side: debt.side,
@@ -138,7 +137,7 @@ pub(super) fn show(view: &View, debt: &Debt) -> Result<Invoice> {
         rate: debt.rate.map(Percent),
         state: debt.state,
         added_at: Time(debt.added.time),
-        can_change: is_ours && matches!(debt.state, DebtState::Open | DebtState::Dormant),
+        can_change: debt.is_own && matches!(debt.state, DebtState::Open | DebtState::Dormant),
     })
 }
 
@@ -198,9 +197,7 @@ pub(super) fn detail(view: &View, id: DebtId) -> Result<InvoiceDetail> {
         DebtId::Item(item) => {
             for fall in books.item(item).into_iter().flat_map(|item| &item.reductions) {
                 let epoch = if let Cause::Epoch(epoch) = fall.cause { Some(epoch) } else { None };
-                let line = |epoch| {
-                    books.clearing(epoch)?.lines.iter().position(|line| line.item == Some(item))
-                };
+                let line = |epoch| notice_of(books, epoch, item);
                 add(fall.at.time, epoch.map(|epoch| (epoch, line(epoch))), fall.after)?;
             }
         }
@@ -214,6 +211,19 @@ pub(super) fn detail(view: &View, id: DebtId) -> Result<InvoiceDetail> {
         }
     }
     Ok(InvoiceDetail { invoice: show(view, debt)?, reductions })
+}
+
+/// The place of the notice that reduced an item. A facility has one for all its loans together.
+fn notice_of(books: &Books, epoch: u32, id: ItemId) -> Option<usize> {
+    let (lines, item) = (&books.clearing(epoch)?.lines, books.item(id)?);
+    let parties = |head: &Head| (head.kind, head.owner, head.other);
+    let covers = |line: &Line| {
+        let notice = &line.receipt.notice;
+        item.facility().is_some()
+            && !notice.role.creates()
+            && parties(&notice.head) == parties(item.head())
+    };
+    lines.iter().position(|line| line.item == Some(id) || covers(line))
 }
 
 /// Each clearing that reduced an invoice owed to the firm, with the place of its notice.

@@ -2,6 +2,7 @@
 
 mod changes;
 mod clearings;
+mod facilities;
 mod imports;
 mod invoices;
 mod money;
@@ -9,6 +10,7 @@ mod offers;
 mod overview;
 mod papers;
 mod partners;
+mod questions;
 mod setup;
 mod trials;
 mod uploads;
@@ -32,6 +34,8 @@ pub(crate) fn routes() -> Vec<Route> {
         changes::routes(),
         imports::routes(),
         offers::routes(),
+        facilities::routes(),
+        questions::routes(),
         money::routes(),
         clearings::routes(),
         papers::routes(),

@@ -7,8 +7,9 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::clearings::{self, Clearing};
+use super::facilities;
 use super::money::{self, Balance};
-use crate::desk::{DebtKind, Side, Totals, View};
+use crate::desk::{DebtKind, Desk, Side, Totals, View};
 use crate::http::{Call, Route};
 use crate::problem::Result;
 use crate::text::{Day, Money, Time};
@@ -73,8 +74,9 @@ enum Due {
 
 #[derive(Serialize, JsonSchema)]
 struct Credit {
-    /// The most that the firm has agreed to borrow still. Its lenders may offer less.
-    available: Money,
+    /// The most that clearings may still borrow. Partners' lines are sealed, and may be lower. Null
+    /// until the firm's facilities have been asked.
+    available: Option<Money>,
     /// What it owes on loans.
     drawn: Money,
     /// What is left of the lines that it offers.
@@ -116,7 +118,7 @@ fn overview(call: &Call, Today { today }: Today) -> Result<Overview> {
         owe: aging(&view, Side::Owe, today)?,
         owed: aging(&view, Side::Owed, today)?,
         balances: money::balances(&*call.desk()?, &view)?,
-        credit: credit(&view)?,
+        credit: credit(&*call.desk()?, &view)?,
         saved: view.money(view.index.clearings.iter().map(Totals::saved).sum())?,
         history,
         attention: Attention {
@@ -140,7 +142,7 @@ fn aging(view: &View, side: Side, today: Date) -> Result<Aging> {
     })
 }
 
-fn credit(view: &View) -> Result<Credit> {
+fn credit(desk: &Desk, view: &View) -> Result<Credit> {
     let (mut available, mut offered) = (0, 0);
     for item in view.wallet.books().held().filter(|it| !it.is_debt() && it.state != State::Dormant)
     {
@@ -155,8 +157,14 @@ fn credit(view: &View) -> Result<Credit> {
             view.index.debts.iter().filter(|it| (it.kind, it.side) == (DebtKind::Loan, side));
         view.money(loans.map(|loan| loan.left).sum())
     };
+    let from_facilities = match view.wallet.books().consents().next() {
+        None => Some(0),
+        Some(_) => desk
+            .facilities()
+            .map(|all| all.iter().map(|it| u128::from(facilities::available(view, it))).sum()),
+    };
     Ok(Credit {
-        available: view.money(available)?,
+        available: from_facilities.map(|more| view.money(available + more)).transpose()?,
         drawn: loans(Side::Owe)?,
         offered: view.money(offered)?,
         lent: loans(Side::Owed)?,

@@ -7,7 +7,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::{List, Nothing};
-use crate::desk::View;
+use crate::desk::{PUBLIC, View};
 use crate::http::{Call, Route};
 use crate::problem::{Code, Problem, Result};
 use crate::text::{Address, Money};
@@ -105,8 +105,8 @@ fn set(call: &Call, Names { name, vat_id, aliases, moved }: Names) -> Result<Par
 
 /// The contacts to set in turn, so that `new` takes the place that it should.
 fn steps(wallet: &Wallet, new: Contact, has_moved: bool) -> Result<Vec<Contact>> {
-    if wallet.network().is_some_and(|network| network.token_at(new.address).is_some()) {
-        return Err(Problem::invalid("address", "that is an asset's address, and no firm's"));
+    if cycles_treasury::is_public(wallet, new.address) {
+        return Err(Problem::invalid("address", PUBLIC));
     }
     let (at, named) = (wallet.contacts().at(new.address), wallet.contacts().named(&new.name));
     let taken = |field, by: &Contact, mend| {

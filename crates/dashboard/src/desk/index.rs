@@ -72,6 +72,8 @@ pub(crate) struct Debt {
     pub(crate) cleared: u128,
     pub(crate) left: u128,
     pub(crate) added: Moment,
+    /// Whether the firm has authority over it: its own invoice, or a loan that it made to a firm.
+    pub(crate) is_own: bool,
     /// Its number, amounts and due date, as they are searched.
     words: String,
 }
@@ -139,6 +141,7 @@ impl Index {
                 State::Open => DebtState::Open,
                 State::Frozen => DebtState::Clearing,
                 State::Settled => DebtState::Settled,
+                State::Cancelled if item.facility().is_some() => DebtState::Settled,
                 State::Cancelled => DebtState::Cancelled,
                 _ => DebtState::Dormant,
             },
@@ -150,6 +153,7 @@ impl Index {
             cleared: item.cleared(),
             left: item.amount(),
             added: item.since,
+            is_own: item.facility().is_none() && (side == Side::Owe) != (head.kind == Kind::Loan),
             words: String::new(),
         }
     }
@@ -169,6 +173,7 @@ impl Index {
             cleared: invoice.original.saturating_sub(invoice.amount),
             left: invoice.amount,
             added: first.map(|clearing| clearing.at).unwrap_or_default(),
+            is_own: false,
             words: String::new(),
         }
     }

@@ -22,8 +22,9 @@ const SLOW_PROBE: Duration = Duration::from_secs(3);
 const SLOW_SYNC: Duration = Duration::from_secs(20);
 /// Prices, rules and the chain's time change with no entry in its history.
 const IDLE_SYNC: Duration = Duration::from_secs(15);
-/// Lest a renewal that keeps failing be paid for at every poll.
-const RENEWAL_RETRY: Duration = Duration::from_secs(30);
+/// Each try at a renewal makes proofs, so one that was refused waits longer than one that was cut off.
+const RETRY_REFUSED: Duration = Duration::from_secs(5 * 60);
+const RETRY_CUT_OFF: Duration = Duration::from_secs(15);
 
 /// `stalled`: its latest block is old. `untrusted`: what it says is not what the validators signed.
 #[derive(Clone, Copy, Serialize, JsonSchema)]
@@ -59,7 +60,8 @@ pub(super) struct Link {
     was_slow: bool,
     probe_fault: Option<Problem>,
     sync_fault: Option<Problem>,
-    renewal_fault: Option<(Instant, Problem)>,
+    renewal_fault: Option<Problem>,
+    renewal_retry: Option<Instant>,
     last_sync: Option<Instant>,
     synced_at: Option<Time>,
     public: Option<Account>,
@@ -96,7 +98,7 @@ impl Desk {
 
     /// Why standing choices could not be sent.
     pub(crate) fn renewal_fault(&self) -> Option<String> {
-        lock(&self.link).renewal_fault.as_ref().map(|(_, fault)| fault.message.clone())
+        lock(&self.link).renewal_fault.as_ref().map(|fault| fault.message.clone())
     }
 
     pub(crate) fn sync_now(&self) -> Result<()> {
@@ -165,19 +167,25 @@ impl Desk {
             // A folder that cannot be read fails the sync too, which reports it.
             _ = turn.wallet.reload();
         }
-        if let Ok((node, status)) = self.reach()
-            && !self.is_current(&status)
-            && let Ok(mut turn) = self.turn(Duration::ZERO)
-        {
-            if turn.wallet.network().is_none() {
-                self.start(Work::Syncing);
+        if let Ok((node, status)) = self.reach() {
+            if !self.is_current(&status) {
+                self.catch_up(&node);
             }
-            if self.sync(&mut turn.wallet, &node).is_ok() {
-                self.publish(&turn.wallet);
-                self.renew(&mut turn.wallet, &node);
-            }
+            self.refresh_facilities(&node);
         }
         if self.client().is_ok_and(|node| !node.is_local()) { REMOTE_POLL } else { LOCAL_POLL }
+    }
+
+    /// Whoever has the wallet now syncs it anyway.
+    fn catch_up(&self, node: &Http) {
+        let Ok(mut turn) = self.turn(Duration::ZERO) else { return };
+        if turn.wallet.network().is_none() {
+            self.start(Work::Syncing);
+        }
+        if self.sync(&mut turn.wallet, node).is_ok() {
+            self.publish(&turn.wallet);
+            self.renew(&mut turn.wallet, node);
+        }
     }
 
     fn is_current(&self, status: &Status) -> bool {
@@ -195,28 +203,41 @@ impl Desk {
 
     /// Finishes an unconfirmed transaction, and keeps choices, invoices and balances in force.
     fn renew(&self, wallet: &mut Wallet, node: &Http) {
-        let failed_at = lock(&self.link).renewal_fault.as_ref().map(|fault| fault.0);
+        let retry = lock(&self.link).renewal_retry;
         if wallet.unconfirmed().is_none() && !wallet.is_due(Scope::All) {
             self.note_renewal(Ok(()));
-        } else if failed_at.is_none_or(|time| time.elapsed() > RENEWAL_RETRY) {
+        } else if retry.is_none_or(|time| time < Instant::now()) {
             self.start(Work::Sending);
             self.note_renewal(wallet.renew(node, Scope::All).map(drop).map_err(Problem::from));
         }
     }
 
     fn note_renewal(&self, outcome: Result<()>) {
-        let before = self.renewal_fault();
-        lock(&self.link).renewal_fault = outcome.err().map(|fault| (Instant::now(), fault));
-        if self.renewal_fault() != before {
+        let (fault, mut link) = (outcome.err(), lock(&self.link));
+        link.renewal_retry = fault.as_ref().map(|fault| match fault.code {
+            Code::NodeDown | Code::Unconfirmed | Code::Busy => Instant::now() + RETRY_CUT_OFF,
+            _ => Instant::now() + RETRY_REFUSED,
+        });
+        let before = std::mem::replace(&mut link.renewal_fault, fault);
+        if before.as_ref().map(|it| &it.message)
+            != link.renewal_fault.as_ref().map(|it| &it.message)
+        {
             self.revision.advance();
         }
     }
 
     /// Two answers can cross, and the one from before a transaction must not win.
     fn note_account(&self, account: Account) {
-        let known = &mut lock(&self.link).public;
-        if known.as_ref().is_none_or(|it| it.sequence <= account.sequence && *it != account) {
-            *known = Some(account);
+        let mut link = lock(&self.link);
+        if link.public.as_ref().is_none_or(|it| it.sequence <= account.sequence && *it != account) {
+            let has_gained = |known: &Account| {
+                account.balances.iter().any(|it| it.amount > known.balance(&it.denom))
+            };
+            // It may now have the fee that a renewal lacked.
+            if link.public.as_ref().is_some_and(has_gained) {
+                link.renewal_retry = None;
+            }
+            link.public = Some(account);
             self.revision.advance();
         }
     }

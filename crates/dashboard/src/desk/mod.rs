@@ -1,5 +1,7 @@
 //! The open wallet. One caller at a time changes it, and everyone else reads its last snapshot.
 
+mod answers;
+mod contracts;
 mod index;
 mod link;
 mod view;
@@ -13,10 +15,12 @@ use cycles_wallet::{Error, Wallet};
 use schemars::JsonSchema;
 use serde::Serialize;
 
+use self::answers::Answers;
+use self::contracts::Listing;
 pub(crate) use self::index::{Debt, DebtId, DebtKind, DebtState, Side, Sort, Totals};
 use self::link::Link;
 pub(crate) use self::link::NodeStatus;
-pub(crate) use self::view::{Party, View};
+pub(crate) use self::view::{PUBLIC, Party, View};
 use crate::app::Revision;
 use crate::lock;
 use crate::problem::{Code, Result};
@@ -45,6 +49,8 @@ pub(crate) struct Desk {
     wallet: Mutex<Wallet>,
     view: Mutex<Arc<View>>,
     link: Mutex<Link>,
+    listing: Mutex<Option<Listing>>,
+    answers: Mutex<Answers>,
     activity: Mutex<Option<Activity>>,
     revision: Revision,
 }
@@ -69,6 +75,8 @@ impl Desk {
             view: Mutex::new(Arc::new(View::new(&wallet, None))),
             wallet: Mutex::new(wallet),
             link: Mutex::default(),
+            listing: Mutex::default(),
+            answers: Mutex::default(),
             activity: Mutex::default(),
             revision,
         });

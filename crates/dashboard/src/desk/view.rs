@@ -11,6 +11,8 @@ use super::index::Index;
 use crate::problem::{Code, Problem, Result};
 use crate::text::{Address, Money, Quantity};
 
+pub(crate) const PUBLIC: &str = "that is the address of an asset or a contract, and no firm's";
+
 /// The other end of a debt or an offer.
 #[derive(Serialize, JsonSchema)]
 pub(crate) struct Party {
@@ -83,11 +85,11 @@ impl View {
     /// Another firm, which a request gave under the key `partner`.
     pub(crate) fn firm(&self, Address(address): Address) -> Result<cycles_seal::Address> {
         let current = self.wallet.contacts().at(address).map_or(address, |it| it.address);
-        let fault = match self.network()?.token_at(address) {
-            Some(_) => "that is an asset's address, and dealings with an asset are public",
-            None if address == self.wallet.address() => "that is your own firm",
-            None if address != current => "that partner has moved to another address",
-            None => return Ok(address),
+        let fault = match address {
+            _ if cycles_treasury::is_public(&self.wallet, address) => PUBLIC,
+            _ if address == self.wallet.address() => "that is your own firm",
+            _ if address != current => "that partner has moved to another address",
+            _ => return Ok(address),
         };
         Err(Problem::invalid("partner", fault))
     }

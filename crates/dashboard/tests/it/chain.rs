@@ -17,6 +17,9 @@ use tempfile::TempDir;
 /// Worth 1 EUR, with two decimals.
 pub(crate) const EURC: &str = "EURC";
 
+/// Worth 5 EUR, with three decimals.
+pub(crate) const ATOM: &str = "ATOM";
+
 pub(crate) struct Chain {
     pub(crate) node: Http,
     pub(crate) url: String,
@@ -26,13 +29,18 @@ pub(crate) struct Chain {
     _running: (Embedded, TempDir),
 }
 
+fn coins(units: u128) -> Vec<Coin> {
+    vec![Coin::new(units, ATOM), Coin::new(units, EURC)]
+}
+
 impl Chain {
     pub(crate) fn start() -> Self {
         let admin = AccountKey::from_seed(b"admin");
         let mut genesis = Genesis::development("EUR", admin.id());
         genesis.parameters.epoch_seconds = 86_400;
         genesis.assets.push(Asset::new(EURC, 2, Pricing::Fixed(Price(Decimal::ONE))));
-        let coins = vec![Coin::new(1 << 40, EURC)];
+        genesis.assets.push(Asset::new(ATOM, 3, Pricing::Fixed(Price(5.into()))));
+        let coins = coins(1 << 40);
         genesis.balances.push(Allocation { account: admin.id(), coins });
         let (folder, mut options) = (TempDir::new().unwrap(), Options::default());
         options.idle_block_interval = Duration::from_millis(250);
@@ -59,8 +67,9 @@ impl Chain {
         wallet
     }
 
-    pub(crate) fn fund(&self, to: AccountId, cents: u128) {
-        self.send(Transfer { from: self.admin.id(), to, coins: vec![Coin::new(cents, EURC)] });
+    /// Gives so many base units of each asset.
+    pub(crate) fn fund(&self, to: AccountId, units: u128) {
+        self.send(Transfer { from: self.admin.id(), to, coins: coins(units) });
     }
 
     /// Freezes the open clearing, and gives its number.

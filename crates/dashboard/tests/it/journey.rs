@@ -7,7 +7,7 @@ use std::collections::BTreeSet;
 
 use cycles_client::Trust;
 use cycles_model::{Amount, Rate};
-use cycles_seal::Terms;
+use cycles_seal::{Address, Terms};
 use cycles_wallet::{Invoice, Receipt, Wallet};
 use serde_json::{Value, json};
 
@@ -24,11 +24,11 @@ D-1,Acme,Dray,9.00,EUR,
 A-1,Bolt,Acme,70.00,EUR,
 ";
 
-struct Journey {
-    acme: Client,
-    bolt: Wallet,
-    cask: Wallet,
-    chain: Chain,
+pub(crate) struct Journey {
+    pub(crate) acme: Client,
+    pub(crate) bolt: Wallet,
+    pub(crate) cask: Wallet,
+    pub(crate) chain: Chain,
 }
 
 #[test]
@@ -45,6 +45,8 @@ fn a_firm_goes_from_nothing_to_its_papers_by_every_route() {
     journey.review(clearing);
     journey.download(clearing);
     journey.pay_and_withdraw();
+    journey.ask_the_enclave();
+    journey.use_an_overdraft();
     journey.leave();
     let all: BTreeSet<_> = operations().map(|(name, _)| name).collect();
     let unused: Vec<_> = all.difference(&journey.acme.used.lock().unwrap()).cloned().collect();
@@ -52,6 +54,10 @@ fn a_firm_goes_from_nothing_to_its_papers_by_every_route() {
 }
 
 impl Journey {
+    pub(crate) fn address(&self) -> Address {
+        row(&self.acme.get("/status"), "firm/address").parse().unwrap()
+    }
+
     fn id(&self, number: &str) -> String {
         row(&self.acme.get(&format!("/invoices?q={number}")), "items/0/id")
     }
@@ -211,8 +217,7 @@ impl Journey {
     }
 
     fn clear(&mut self) -> u32 {
-        let (node, acme) =
-            (&self.chain.node, row(&self.acme.get("/status"), "firm/address").parse().unwrap());
+        let (node, acme) = (&self.chain.node, self.address());
         self.bolt.owe(node, &[Invoice::new(acme, "A-1", Amount::from(7000), None)]).unwrap();
         let accept = Terms::Accept {
             asset: cycles_ledger::asset_address(EURC),
@@ -381,6 +386,6 @@ impl Journey {
         acme.send(&format!("GET /trials/{}/report", row(&trial, "id")), "", &json!({}));
         acme.get("/openapi.json");
         acme.ok("POST /wallet/unlock", json!({"passphrase": PASSPHRASE}));
-        assert_eq!(acme.get("/overview")["saved"], "70.00");
+        assert_eq!(acme.get("/overview")["saved"], "72.34");
     }
 }

@@ -3,6 +3,7 @@
 
 mod chain;
 mod client;
+mod credit;
 mod description;
 mod guard;
 mod journey;

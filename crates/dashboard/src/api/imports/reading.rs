@@ -109,7 +109,7 @@ impl Import {
         let (payer, network) = (payer(view, &matches)?, view.network()?);
         let read = payer.options(options.for_readers()?).and_then(|options| {
             let book = cycles_books::import_uploads(&files, &options)?;
-            Ok((payer.invoices(&book, network)?, book))
+            Ok((payer.invoices(&book, &view.wallet, network)?, book))
         });
         let row = |outcome: std::result::Result<Invoice, _>| {
             Row(outcome.map(|mut invoice| {
@@ -150,7 +150,7 @@ impl Import {
         };
         let payer = payer(view, &self.matches).map_err(|_| changed())?;
         if let Some(book) = &self.book {
-            let now = payer.invoices(book, view.network()?).map_err(|_| changed())?;
+            let now = payer.invoices(book, &view.wallet, view.network()?).map_err(|_| changed())?;
             let stands = |(row, now): (&Row, &std::result::Result<Invoice, _>)| {
                 row.invoice()
                     .is_none_or(|was| now.as_ref().is_ok_and(|it| it.creditor == was.creditor))

@@ -1,14 +1,17 @@
 //! What the demo's firms do: trade in a ring, pay some of the rest in money, and borrow once.
 
+use std::path::Path;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use anyhow::{Context, Result, ensure};
 use cycles_client::ask;
+use cycles_ledger::contracts::Prepay;
 use cycles_ledger::query::GetStatus;
 use cycles_ledger::{Close, Code, Coin, Transfer};
 use cycles_model::{Amount, Date, Decimal, Rate, Units};
 use cycles_seal::Terms;
 use cycles_wallet::{Contact, Invoice, Limit, Network, Scope, Wallet};
+use serde_json::json;
 
 use crate::admin::Admin;
 use crate::service::POLL;
@@ -43,6 +46,8 @@ const ORDERS: [(usize, u32, i64); 2] = [(PRINT, 348_650, 19), (DAIRY, 986_020, 5
 /// After these, one more round stays open.
 const CLEARINGS: u32 = 8;
 const BORROWS_IN: u32 = 6;
+/// What pays for the overdraft's turns, on a chain with fees.
+const PURSE: u128 = 10u128.pow(12);
 const MONEY: &str = "EURC";
 
 pub(super) struct Story<'a> {
@@ -85,6 +90,7 @@ impl<'a> Story<'a> {
                 self.clear()?;
             }
         }
+        self.offer_overdraft()?;
         for wallet in &mut self.wallets {
             wallet.sync(&self.admin.node)?;
         }
@@ -128,6 +134,26 @@ impl<'a> Story<'a> {
             earliest_due: None,
         };
         Ok(self.wallets[BAKERY].choose("draw", draw, Limit::Total)?)
+    }
+
+    /// No program holds a contract's code, so there is an overdraft only where that has been built.
+    fn offer_overdraft(&mut self) -> Result<()> {
+        let Some(folder) = std::env::var_os("CYCLES_CONTRACTS").filter(|it| !it.is_empty()) else {
+            return Ok(());
+        };
+        let path = Path::new(&folder).join("overdraft.wasm");
+        let wasm = std::fs::read(&path).with_context(|| path.display().to_string())?;
+        let pool = [Coin::new(self.units(15_000)?.0, MONEY)];
+        let (node, lender) = (&self.admin.node, &mut self.wallets[MILL]);
+        let terms = json!({
+            "name": "Harbour overdraft", "denom": MONEY, "rate": 5_500_000,
+            "collateral": {"denom": "ATOM", "loan_to_value": 50_000_000, "liquidation": 80_000_000, "bonus": 5_000_000},
+        });
+        let code = lender.upload(node, &wasm)?.0;
+        let contract = lender.instantiate(node, code, "overdraft", &terms, &[])?.0.account;
+        lender.execute(node, "pool", contract, &json!({"deposit": {}}), &pool)?;
+        self.admin.send(Prepay { contract, amount: PURSE }.into())?;
+        Ok(())
     }
 
     fn units(&self, whole: i64) -> Result<Units> {
