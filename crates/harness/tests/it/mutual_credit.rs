@@ -71,3 +71,20 @@ fn credit_pays_no_outsider_and_takes_no_members_money() -> Result {
     );
     Ok(())
 }
+
+#[test]
+fn a_rated_member_that_has_granted_no_summary_has_no_limit() -> Result {
+    let mut chain = Chain::new();
+    let [broker, alice] = chain.firms(["Broker", "Alice"]);
+    let (club, _) = club(&mut chain, broker);
+    let rated = json!({"admit": {"party": alice, "limit": eur(500), "rated": true}});
+    chain.execute(broker, club, rated, &[])?;
+    chain.open(alice, club, &[])?;
+    assert_eq!(chain.position(alice, club).limit, 0);
+    chain.execute(broker, club, admit(alice, 500), &[])?;
+    assert_eq!(chain.position(alice, club).limit, eur(500));
+
+    let pooled = json!({"name": "Valley", "unit": {"pool": {"denom": "USDC"}}});
+    refused(chain.deploy(broker, &module("mutual-credit"), pooled, &[]), "only a private club");
+    Ok(())
+}
