@@ -2,7 +2,7 @@
 //!
 //! A question goes through the chain, and so does its answer. [`Wallet::ask`] sends one and waits.
 //! [`Wallet::request`] only sends it, and gives a [`Ticket`] that collects the answer without the
-//! wallet. Nothing is stored: after a crash, ask again. `docs/queries.md` is the manual.
+//! wallet. No ticket is stored: after a crash, ask again. `docs/queries.md` is the manual.
 
 mod ticket;
 
@@ -16,6 +16,7 @@ use cycles_proof::ProveError;
 use cycles_seal::{EnclaveKey, SealError};
 pub use ticket::Ticket;
 
+use crate::send::Request;
 use crate::{Error, Wallet};
 
 /// Why a question has no answer.
@@ -48,7 +49,10 @@ impl Wallet {
         question: Question,
     ) -> Result<Ticket, Error> {
         let (key, last) = (EnclaveKey::generate(), Cell::new(None));
-        self.transact(node, None, |context| {
+        // With an id it is signed only for a proven sequence. Else a node could have it act twice,
+        // or keep a grant for after its revocation. All have one, so that a node cannot tell them apart.
+        let id = format!("\0ask {}", blake3::hash(&key.public().0));
+        self.transact(node, Some(Request::new(&id, &())), |context| {
             let enclave = context.sealing()?.enclave;
             let asker = &context.wallet.keys.spending;
             let ask = match Ask::new(asker, &question, key.public(), enclave, &context.binding) {

@@ -1,8 +1,9 @@
 //! Questions to the enclave, and a node that makes up their answers.
 
-use cycles_ledger::AccountKey;
-use cycles_ledger::query::Query;
+use cycles_client::Rejection;
+use cycles_ledger::query::{GetAccount, Query};
 use cycles_ledger::requests::{GetSlip, SealedReply};
+use cycles_ledger::{AccountKey, Code};
 use cycles_wallet::queries::{Content, Grant, QueryError, Question, Refusal, Reply, Ticket};
 use cycles_wallet::{Error, Wallet};
 
@@ -101,5 +102,43 @@ fn a_request_that_waits_or_whose_key_is_lost_says_so() {
     assert_eq!(ticket.collect(&chain.node).unwrap(), None);
     chain.replace_enclave();
     assert_eq!(failure(answer(&mut chain, &ticket)), QueryError::Dropped);
+    assert_eq!(ask(&mut chain, &mut firm, Question::Grants).unwrap(), Content::Grants(vec![]));
+}
+
+#[test]
+fn a_node_cannot_keep_a_grant_for_after_its_revocation() {
+    let mut chain = Chain::start();
+    let ([mut firm, bank], kept) = (chain.firms(), std::cell::RefCell::new(Vec::new()));
+    let (reader, until) = (bank.address(), chain.status().time + 86_400);
+    let grant = Question::Grant(Grant { reader, until, code: None, public: false });
+
+    // The bank's node has the grant signed for the sequence after the next, and refuses it.
+    let mut liar = Meddler::new(&chain.node);
+    liar.before = Box::new(|call| match call {
+        Call::Broadcast(bytes) => {
+            kept.borrow_mut().push(bytes.to_vec());
+            Err(cycles_client::Error::Refused(Rejection::new(
+                Code::InsufficientFunds.number(),
+                "no",
+            )))
+        }
+        _ => Ok(()),
+    });
+    liar.rewrite = Box::new(|path, bytes| match path {
+        GetAccount::PATH => {
+            let mut account = GetAccount::read_answer(&bytes).unwrap();
+            account.sequence += 1;
+            cycles_proof::encode(&account)
+        }
+        _ => bytes,
+    });
+    assert!(firm.request(&liar, grant).is_err());
+    drop(liar);
+
+    firm.request(&chain.node, Question::Revoke { reader }).unwrap();
+    assert!(!kept.borrow().is_empty());
+    for bytes in kept.borrow().iter() {
+        _ = cycles_client::deliver(&chain.node, bytes, std::time::Duration::from_secs(120));
+    }
     assert_eq!(ask(&mut chain, &mut firm, Question::Grants).unwrap(), Content::Grants(vec![]));
 }
