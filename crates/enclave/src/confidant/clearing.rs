@@ -1,7 +1,7 @@
 //! The confidant's part in an epoch: facilities' limits before it is solved, and the record after.
 
 use std::cmp::Reverse;
-use std::collections::{BTreeMap, HashMap};
+use std::collections::{BTreeMap, HashMap, HashSet};
 
 use cycles_abi::{self as abi, Intent, Node, Outcome, Results, Units};
 use cycles_ledger::requests::{Stow, names, offer_id};
@@ -20,9 +20,10 @@ use crate::view::View;
 /// The most facilities that run in one epoch: those with the most records.
 const MAX_RUNNING: usize = 256;
 /// For a turn, and again for its results, a facility has the first and then the second for each of
-/// its records. Rent is paid on those, and the ledger bounds their number.
-const BASE_FUEL: u64 = 250_000_000;
+/// its records. Records are cheap, so all of them together bring no more than the third.
+const BASE_FUEL: u64 = host::CALL_FUEL;
 const FUEL_FOR_A_RECORD: u64 = 1_000_000;
+const FUEL_FOR_ALL_RECORDS: u64 = 100_000 * FUEL_FOR_A_RECORD;
 
 /// A facility's name, and an offer's owner, kind and other party. Offers alike in these share a limit.
 type Place = (String, Address, Kind, Address);
@@ -51,22 +52,20 @@ impl Clearing {
     ) -> Result<(), Error> {
         let debts = opened.records().filter_map(|it| Some((*it.head(), Owing::of(it)?)));
         self.debts = debts.collect();
-        let running = self.busiest(opened);
+        let addresses = self.vault.facilities.at.keys().copied().collect();
+        let running = fuel(busiest(&addresses, opened.records().map(Record::head)));
         let Vault { histories, grants, facilities } = &mut self.vault;
-        let moment = Moment { epoch: frozen.epoch, ..Moment::of(view) };
+        let moment = Moment { epoch: frozen.epoch, ..Moment::of(view)? };
         let around = Surroundings { moment, histories, grants };
         let offers_named = opened.records().filter(|record| record.head().kind != Kind::Obligation);
         let mut limits: Limits = offers_named.filter_map(|it| Some((place(it)?, 0))).collect();
-        for (address, records) in running {
+        for (address, fuel) in running {
             let Some(facility) = facilities.at.get_mut(&address) else { continue };
-            let (module, fuel) =
-                (host::load(view, facility.code)?, BASE_FUEL + records * FUEL_FOR_A_RECORD);
-            let intents = facility.turn((address, &module, &around), frozen.epoch, fuel);
-            self.running.push((address, fuel, intents.is_some()));
+            let scene = (address, &host::load(view, facility.code)?, &around);
+            let listed = facility.turn(scene, frozen.epoch, fuel, |it| offers(address, it));
+            self.running.push((address, fuel, listed.is_some()));
             let name = name(address);
-            for (owner, kind, other, limit) in
-                intents.iter().flatten().flat_map(|it| offers(address, it))
-            {
+            for (owner, kind, other, limit) in listed.into_iter().flatten().flatten() {
                 if let Some(sum) = limits.get_mut(&(name.clone(), owner, kind, other)) {
                     *sum = sum.saturating_add(limit);
                 }
@@ -74,27 +73,6 @@ impl Clearing {
         }
         opened.tighten(|record| Some(take(limits.get_mut(&place(record)?)?, record.amount())));
         Ok(())
-    }
-
-    /// The facilities that offers name or that records concern, with the number of those.
-    fn busiest(&self, opened: &Opened) -> Vec<(Address, u64)> {
-        let all = &self.vault.facilities.at;
-        if all.is_empty() {
-            return Vec::new();
-        }
-        let named: HashMap<_, _> = all.keys().map(|&address| (name(address), address)).collect();
-        let mut counts = BTreeMap::<Address, u64>::new();
-        for head in opened.records().map(|record| record.head()) {
-            let named = names(head.reference).and_then(|name| named.get(&name).copied());
-            let parties = [head.owner, head.other].into_iter().filter(|it| all.contains_key(it));
-            for address in parties.filter(|&party| Some(party) != named).chain(named) {
-                *counts.entry(address).or_default() += 1;
-            }
-        }
-        let mut counts: Vec<_> = counts.into_iter().collect();
-        counts.sort_by_key(|&(_, count)| Reverse(count));
-        counts.truncate(MAX_RUNNING);
-        counts
     }
 
     /// Counts the settlement, tells the facilities of it, and seals the vault to the next key.
@@ -134,7 +112,7 @@ impl Clearing {
                 facility.expect(Results { epoch, settled: true, time, notices, last: true });
             }
         }
-        let around = Surroundings { moment: Moment::of(view), histories, grants };
+        let around = Surroundings { moment: Moment::of(view)?, histories, grants };
         for (address, mut fuel, _) in self.running {
             if let Some(facility) = facilities.at.get_mut(&address) {
                 let module = host::load(view, facility.code)?;
@@ -146,6 +124,39 @@ impl Clearing {
         let part = |(index, bytes)| Stow { epoch, absorbed: self.absorbed, index, bytes };
         Ok((0..).zip(self.vault.seal(next)?).map(part).collect())
     }
+}
+
+/// The facilities that run, each with the number of its records. Code can measure its fuel, so
+/// only those count that it may know of: its own, debts to it, and those that bear its name.
+fn busiest<'a>(
+    all: &HashSet<Address>,
+    heads: impl Iterator<Item = &'a Head>,
+) -> Vec<(Address, u64)> {
+    if all.is_empty() {
+        return Vec::new();
+    }
+    let named: HashMap<_, _> = all.iter().map(|&address| (name(address), address)).collect();
+    let mut counts = BTreeMap::<Address, u64>::new();
+    for head in heads {
+        let named = names(head.reference).and_then(|name| named.get(&name).copied());
+        let creditor = matches!(head.kind, Kind::Obligation | Kind::Loan).then_some(head.other);
+        let parties = creditor.into_iter().chain([head.owner]).filter(|it| all.contains(it));
+        for address in parties.filter(|&party| Some(party) != named).chain(named) {
+            *counts.entry(address).or_default() += 1;
+        }
+    }
+    let mut counts: Vec<_> = counts.into_iter().collect();
+    counts.sort_by_key(|&(_, count)| Reverse(count));
+    counts.truncate(MAX_RUNNING);
+    counts
+}
+
+/// Turns each one's number of records into its fuel.
+fn fuel(mut running: Vec<(Address, u64)>) -> Vec<(Address, u64)> {
+    let records: u64 = running.iter().map(|&(_, records)| records).sum();
+    let for_each = FUEL_FOR_A_RECORD.min(FUEL_FOR_ALL_RECORDS / records.max(1));
+    running.iter_mut().for_each(|(_, amount)| *amount = BASE_FUEL + *amount * for_each);
+    running
 }
 
 fn name(facility: Address) -> String {
@@ -224,4 +235,38 @@ fn outcome(notice: &Notice, frozen: &Frozen) -> Option<Outcome> {
         }
         _ => return None,
     })
+}
+
+#[cfg(test)]
+mod tests {
+    use cycles_model::Amount;
+    use cycles_seal::{Batch, Draft, EnclaveKey, Sealing, SpendingKey, Terms};
+
+    use super::*;
+
+    #[test]
+    fn a_facility_gets_no_fuel_for_an_offer_that_did_not_opt_in() {
+        let club = Address::keyless("club");
+        let draw = Terms::Draw { lender: club, limit: None, max_rate: None, earliest_due: None };
+        let debt = Terms::Obligation { creditor: club, amount: Amount::from(1), due: None };
+        let count = |draft: Draft| {
+            let sealing = Sealing::new("test-1", EnclaveKey::generate().public());
+            let (_, openings) =
+                Batch::seal(&SpendingKey::from_seed(b"firm", 0), &[draft], &sealing).unwrap();
+            busiest(&HashSet::from([club]), openings.0.iter().map(|it| it.0.head()))
+        };
+        assert_eq!(count(Draft::new(draw)), []);
+        assert_eq!(count(Draft::new(draw).with_reference(&name(club))), [(club, 1)]);
+        assert_eq!(count(Draft::new(debt)), [(club, 1)]);
+    }
+
+    #[test]
+    fn no_number_of_records_buys_more_than_an_epochs_fuel() {
+        let [small, large] = ["small", "large"].map(Address::keyless);
+        assert_eq!(fuel(vec![(small, 30)]), [(small, 280_000_000)]);
+        assert_eq!(
+            fuel(vec![(small, 1000), (large, 1_999_000)]),
+            [(small, 300_000_000), (large, 100_200_000_000)]
+        );
+    }
 }

@@ -1,9 +1,11 @@
 //! Private facilities: contracts whose storage is in the vault.
 
+use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
 use cycles_abi::{Bounds, Consent, Intent, Msg, Node, Query, Results, Status, Sudo, Turn};
 use cycles_ledger::requests::Refusal;
+use cycles_proof::encode;
 use cycles_seal::Address;
 use cycles_vm::Entry;
 use serde::{Deserialize, Serialize};
@@ -33,7 +35,7 @@ pub(super) struct Surroundings<'a> {
 
 impl Surroundings<'_> {
     fn answer(&self, facility: Address, in_play: bool, query: Query) -> Option<Value> {
-        let Moment { chain, epoch, time, .. } = self.moment;
+        let Moment { chain, epoch, time, grants_paused, .. } = self.moment;
         Some(match query {
             Query::Status {} => {
                 json!(Status { epoch, in_play, step_decimals: chain.step().places() })
@@ -49,6 +51,10 @@ impl Surroundings<'_> {
             Query::Summary { party } => {
                 let party = host::party(&party);
                 let party = party.filter(|&party| self.grants.allow(party, facility, None, time));
+                // It fails, as a facility might take a missing summary for a revocation.
+                if grants_paused && party.is_some_and(|party| party != facility) {
+                    return None;
+                }
                 json!(party.and_then(|party| self.histories.summary(party)))
             }
             _ => return None,
@@ -76,13 +82,15 @@ impl Facility {
         call(Call { module, address, moment: around.moment, storage: &mut self.storage, answer })
     }
 
-    /// What it would post in public, unless it fails or is behind with its results.
-    pub(super) fn turn(
+    /// What `read` makes of each intent that it would post in public, unless it fails or is behind
+    /// with its results. The intents themselves are not kept, as their texts have any length.
+    pub(super) fn turn<T>(
         &mut self,
         scene: (Address, &Code, &Surroundings),
         epoch: u32,
         mut fuel: u64,
-    ) -> Option<Vec<Intent>> {
+        read: impl Fn(&Intent) -> T,
+    ) -> Option<Vec<T>> {
         if !self.catch_up(scene, &mut fuel) {
             return None;
         }
@@ -91,7 +99,9 @@ impl Facility {
             let page = Sudo::Turn(Turn { epoch, cursor: cursor.take() });
             for message in self.call(scene, true, |call| call.sudo(&page, &mut fuel))? {
                 match message {
-                    Msg::Post { node: Node::Main, intents } => all.extend(intents),
+                    Msg::Post { node: Node::Main, intents } => {
+                        all.extend(intents.iter().map(&read))
+                    }
                     Msg::More { cursor: next } => cursor = Some(next),
                     _ => {}
                 }
@@ -205,15 +215,31 @@ impl Facilities {
     }
 
     pub(super) fn expire(&mut self, now: u64) {
-        self.keep(|facility| now.saturating_sub(facility.used_at) < KEPT_SECONDS);
+        self.at.retain(|_, facility| now.saturating_sub(facility.used_at) < KEPT_SECONDS);
+        self.count_room();
     }
 
-    pub(super) fn end_those_behind(&mut self) {
-        self.keep(|facility| facility.untold.is_empty());
+    /// Ends those that are furthest behind with their results, until that has freed so many bytes.
+    /// Says whether it has.
+    pub(super) fn shed(&mut self, mut bytes: usize) -> bool {
+        let behind = self.at.iter().filter(|(_, facility)| !facility.untold.is_empty());
+        let mut sizes: Vec<_> =
+            behind.map(|(&address, it)| (Reverse(encode(&it.untold).len()), address)).collect();
+        sizes.sort_unstable();
+        for (Reverse(size), address) in sizes {
+            if bytes > 0 {
+                self.at.remove(&address);
+                bytes = bytes.saturating_sub(size);
+            }
+        }
+        self.count_room();
+        bytes == 0
     }
 
-    fn keep(&mut self, stays: impl Fn(&Facility) -> bool) {
-        self.at.retain(|_, facility| stays(facility));
+    fn count_room(&mut self) {
         self.room = self.at.values().map(|facility| facility.storage.room).sum();
     }
 }
+
+#[cfg(test)]
+mod tests;

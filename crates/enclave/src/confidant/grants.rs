@@ -27,7 +27,14 @@ impl Grants {
         if all.len() > Grant::MAX_OF_A_PARTY {
             return Err(Refusal::TooManyGrants);
         }
-        if self.count + all.len() > MAX_GRANTS + self.of.get(&party).map_or(0, Vec::len) {
+        let has_room = |grants: &Self| {
+            grants.count + all.len() <= MAX_GRANTS + grants.of.get(&party).map_or(0, Vec::len)
+        };
+        // Else a grant that was refused could take effect when it is read again over the next vault.
+        if !has_room(self) {
+            self.expire(now);
+        }
+        if !has_room(self) {
             return Err(Refusal::Full);
         }
         self.replace(party, all);
@@ -125,5 +132,16 @@ mod tests {
         assert_eq!(grants.give(firm, grant("0", 30), NOW), Ok(()));
         assert_eq!(grants.give(firm, grant("bank", 90), NOW + 30), Ok(()));
         assert_eq!(grants.count, Grant::MAX_OF_A_PARTY);
+    }
+
+    #[test]
+    fn only_grants_in_force_count_against_the_most_for_all() {
+        let (firm, mut grants) = (Address::keyless("firm"), Grants::default());
+        for party in 0..MAX_GRANTS / Grant::MAX_OF_A_PARTY {
+            let all = vec![grant("bank", 60); Grant::MAX_OF_A_PARTY];
+            grants.replace(Address::keyless(&party.to_string()), all);
+        }
+        assert_eq!(grants.give(firm, grant("bank", 90), NOW + 59), Err(Refusal::Full));
+        assert_eq!(grants.give(firm, grant("bank", 90), NOW + 60), Ok(()));
     }
 }

@@ -8,7 +8,7 @@ use cycles_ledger::contracts::cosmwasm::{
     Binary, ContractResult, CosmosMsg, Env, MessageInfo, QueryRequest, Response, SystemResult, json,
 };
 use cycles_ledger::contracts::{Wasm, keys};
-use cycles_ledger::requests::{REPLY_BYTES, Refusal};
+use cycles_ledger::requests::{self, REPLY_BYTES, Refusal};
 use cycles_seal::Address;
 use cycles_vm::{Entry, Halt, Host, Memory, Module};
 use serde::de::{DeserializeOwned, IgnoredAny};
@@ -21,14 +21,16 @@ use crate::view::View;
 /// Leaves room for the rest of a reply.
 const MAX_JSON_BYTES: usize = REPLY_BYTES - 64;
 const MAX_REASON_CHARACTERS: usize = 400;
+/// The most that one call uses, however much its caller has. It bounds the memory of the call too.
+pub(super) const CALL_FUEL: u64 = 250_000_000;
 /// The host's own work on each byte of JSON that it reads or writes, and on each query.
-const FUEL_FOR_A_BYTE: u64 = 30;
+pub(super) const FUEL_FOR_A_BYTE: u64 = 30;
 const FUEL_FOR_A_QUERY: u64 = 20_000;
 /// What a stored pair counts as, beyond its bytes.
 const BYTES_FOR_A_PAIR: usize = 16;
 
 /// Uploaded code. Should this program refuse what the ledger took, every call of it fails.
-pub(super) struct Code(Option<Module>);
+pub(super) struct Code(pub(super) Option<Module>);
 
 /// The code with this number, which the chain has.
 pub(super) fn load(view: &View, number: u64) -> Result<Code, Error> {
@@ -52,12 +54,16 @@ pub(super) struct Moment<'a> {
     pub(super) height: u64,
     pub(super) time: u64,
     pub(super) epoch: u32,
+    /// Whether no grant holds, as the chain may have turned a revocation away.
+    pub(super) grants_paused: bool,
 }
 
 impl<'a> Moment<'a> {
-    pub(super) const fn of(View { status, .. }: &'a View) -> Self {
+    pub(super) fn of(View { status, state, .. }: &'a View) -> Result<Self, Error> {
         let (height, time, epoch) = (status.height, status.time, status.epochs.open);
-        Self { chain: &status.chain, height, time, epoch }
+        let crowding = state.get(&requests::keys::crowding())?.unwrap_or_default();
+        let grants_paused = crowding.pauses_grants(time);
+        Ok(Self { chain: &status.chain, height, time, epoch, grants_paused })
     }
 }
 
@@ -116,7 +122,11 @@ impl Call<'_> {
         let finish = |response: Response| {
             Ok(response.messages.into_iter().filter_map(|message| custom(message.msg)).collect())
         };
-        self.run(Entry::Sudo, &[&json(message)], fuel, finish).ok()
+        let mut allowed = CALL_FUEL.min(*fuel);
+        *fuel -= allowed;
+        let messages = self.run(Entry::Sudo, &[&json(message)], &mut allowed, finish).ok();
+        *fuel += allowed;
+        messages
     }
 
     /// The storage changes only if all goes well, `finish` included.

@@ -71,14 +71,16 @@ impl Vault {
         if let Some(code) = code.filter(|code| !(1..=request.codes).contains(code)) {
             return Ok(Err(Refusal::NoCode(code)));
         }
-        let Request { height, time, epoch, .. } = *request;
+        let Request { height, time, epoch, grants_paused, .. } = *request;
         let Self { histories, grants, facilities } = self;
-        let moment = Moment { chain: &view.status.chain, height, time, epoch };
+        let moment = Moment { chain: &view.status.chain, height, time, epoch, grants_paused };
         let done = |json| Work::Done(Ok(Content::Json(json)));
+        // A request that comes during a clearing may be read again over that clearing's vault.
+        let settled_before = epoch - u32::from(request.during_clearing);
+        let has_history =
+            histories.summary(asker).is_some_and(|summary| summary.first_epoch < settled_before);
         Ok(match question {
-            Question::Grant(Grant { public: true, .. }) if histories.summary(asker).is_none() => {
-                Err(Refusal::NoHistory)
-            }
+            Question::Grant(Grant { public: true, .. }) if !has_history => Err(Refusal::NoHistory),
             Question::Grant(grant) => {
                 grants.give(asker, grant, time).map(|()| Work::Granted(asker, grant))
             }

@@ -46,7 +46,7 @@ impl Confidant {
     /// question that is held back past a revocation or an expiry is refused.
     pub(crate) fn answer(&mut self, view: &View, secrets: &Secrets) -> Result<Vec<Answers>, Error> {
         let Memory { vault, unanswered, .. } = self.recall(view, secrets)?;
-        let (mut reader, status) = (Reader::new(view, secrets, vault), &view.status);
+        let (mut reader, status) = (Reader::new(view, secrets, vault)?, &view.status);
         let mut messages = Vec::<Answers>::new();
         for (&number, task) in &*unanswered {
             let (content, publication) = reader.carry_out(&task.work)?;

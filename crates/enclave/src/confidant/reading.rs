@@ -12,7 +12,7 @@ use cycles_seal::Address;
 use serde_json::json;
 
 use super::facility::Surroundings;
-use super::host::{self, Call, Moment, Storage};
+use super::host::{self, CALL_FUEL, Call, FUEL_FOR_A_BYTE, Moment, Storage};
 use super::instructions::Work;
 use super::totals::Owing;
 use super::vault::Vault;
@@ -20,9 +20,9 @@ use crate::Error;
 use crate::secrets::Secrets;
 use crate::view::View;
 
-/// What one run of a query contract may use.
-const QUERY_FUEL: u64 = 250_000_000;
 const MAX_HISTORIES_IN_A_PAGE: usize = 100;
+/// No call could pay for more, as each has two addresses. A longer page is not even written.
+const MAX_DEBTS_IN_A_PAGE: usize = (CALL_FUEL / (200 * FUEL_FOR_A_BYTE)) as usize;
 
 type Outcome<T> = Result<Result<T, Refusal>, Error>;
 /// Each party's live debts, in both directions.
@@ -33,12 +33,20 @@ pub(super) struct Reader<'a> {
     view: &'a View<'a>,
     secrets: &'a Secrets,
     vault: &'a mut Vault,
+    moment: Moment<'a>,
     debts: Option<Debts>,
+    /// What is owed to each that has asked, in the order of an answer.
+    owed: Debts,
 }
 
 impl<'a> Reader<'a> {
-    pub(super) const fn new(view: &'a View, secrets: &'a Secrets, vault: &'a mut Vault) -> Self {
-        Self { view, secrets, vault, debts: None }
+    pub(super) fn new(
+        view: &'a View,
+        secrets: &'a Secrets,
+        vault: &'a mut Vault,
+    ) -> Result<Self, Error> {
+        let moment = Moment::of(view)?;
+        Ok(Self { view, secrets, vault, moment, debts: None, owed: Debts::new() })
     }
 
     pub(super) fn carry_out(
@@ -69,10 +77,14 @@ impl<'a> Reader<'a> {
         let json = match *question {
             Question::Owed { skip } => return Ok(Ok(Content::Owed(self.owed(asker, skip)?))),
             Question::Grants => return Ok(Ok(Content::Grants(grants.list(asker, now)))),
-            Question::Summary { firm } if grants.allow(firm, asker, None, now) => {
+            Question::Summary { firm } if !grants.allow(firm, asker, None, now) => {
+                Err(Refusal::NotGranted)
+            }
+            Question::Summary { firm } if firm == asker || !self.moment.grants_paused => {
                 return Ok(histories.summary(firm).map(Content::Summary).ok_or(Refusal::NoHistory));
             }
-            Question::Summary { .. } => Err(Refusal::NotGranted),
+            Question::Summary { .. } => Err(Refusal::Paused),
+            Question::Run { .. } if self.moment.grants_paused => Err(Refusal::Paused),
             Question::Run { code, ref message } => {
                 let parties = grants.grantors(asker, code, now);
                 self.run(code, asker, &parties, message)?
@@ -93,12 +105,17 @@ impl<'a> Reader<'a> {
 
     fn owed(&mut self, creditor: Address, skip: u32) -> Result<Owed, Error> {
         self.open_the_set()?;
-        let mut all = self.debts_of(creditor).to_vec();
-        all.retain(|debt| debt.creditor == creditor);
-        // The set's order would show when each was sent, and so link it to a fee account.
-        all.sort_by_cached_key(|it| {
-            (it.due.is_none(), it.due, it.debtor, it.reference.to_string(), it.amount, it.is_loan)
-        });
+        if !self.owed.contains_key(&creditor) {
+            let mut all = self.debts_of(creditor).to_vec();
+            all.retain(|debt| debt.creditor == creditor);
+            // The set's order would show when each was sent, and so link it to a fee account.
+            all.sort_by_cached_key(|it| {
+                let number = it.reference.to_string();
+                (it.due.is_none(), it.due, it.debtor, number, it.amount, it.is_loan)
+            });
+            self.owed.insert(creditor, all);
+        }
+        let all = &self.owed[&creditor];
         let debt = |&Owing { debtor, reference, amount, due, is_loan, .. }: &Owing| Debt {
             debtor,
             reference,
@@ -169,13 +186,15 @@ impl<'a> Reader<'a> {
                 let after = after.map(|after| after.parse::<Address>()).transpose().ok()?;
                 let rest = &parties[parties.partition_point(|&party| Some(party) <= after)..];
                 let page = rest.iter().take(MAX_HISTORIES_IN_A_PAGE.min(limit as usize));
-                Some(json!(page.map(|&party| self.history(party)).collect::<Vec<_>>()))
+                let debts: usize = page.clone().map(|&party| self.debts_of(party).len()).sum();
+                (debts <= MAX_DEBTS_IN_A_PAGE)
+                    .then(|| json!(page.map(|&party| self.history(party)).collect::<Vec<_>>()))
             }
             _ => None,
         };
-        let (storage, moment) = (&mut Storage::default(), Moment::of(self.view));
+        let (storage, moment) = (&mut Storage::default(), self.moment);
         let call = Call { module: &module, address: lender, moment, storage, answer: &answer };
-        Ok(call.query(message, QUERY_FUEL))
+        Ok(call.query(message, CALL_FUEL))
     }
 
     fn history(&self, party: Address) -> History {
@@ -197,7 +216,7 @@ impl<'a> Reader<'a> {
     fn query(&mut self, facility: Address, message: &str) -> Outcome<String> {
         let Vault { histories, grants, facilities } = &mut *self.vault;
         let Some(code) = facilities.code(facility) else { return Ok(Err(Refusal::NoFacility)) };
-        let around = Surroundings { moment: Moment::of(self.view), histories, grants };
+        let around = Surroundings { moment: self.moment, histories, grants };
         Ok(facilities.query(facility, &host::load(self.view, code)?, message, &around))
     }
 }

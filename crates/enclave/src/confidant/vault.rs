@@ -45,15 +45,21 @@ impl Vault {
         }))
     }
 
-    pub(super) fn seal(mut self, to: EnclavePublicKey) -> Result<Vec<Stored>, Error> {
-        let fits = |text: &[u8]| text.len() + Letter::OVERHEAD <= MAX_BYTES;
-        let mut text = Zeroizing::new(encode(&self));
-        // Only these two have no bound of their own, and neither may cost the epoch its result.
-        if !fits(&text) {
-            self.facilities.end_those_behind();
-            self.histories.forget_what_is_left();
-            text = Zeroizing::new(encode(&self));
+    /// Its bytes, after dropping no more than it must to have at most so many.
+    pub(super) fn fit(&mut self, most: usize) -> Zeroizing<Vec<u8>> {
+        let text = Zeroizing::new(encode(self));
+        if text.len() <= most {
+            return text;
         }
+        // Only these two have no bound of their own, and neither may cost the epoch its result.
+        if !self.facilities.shed(text.len() - most) {
+            self.histories.forget_what_is_left();
+        }
+        Zeroizing::new(encode(self))
+    }
+
+    pub(super) fn seal(mut self, to: EnclavePublicKey) -> Result<Vec<Stored>, Error> {
+        let text = self.fit(MAX_BYTES - Letter::OVERHEAD);
         let length = (text.len() + Letter::OVERHEAD).next_power_of_two().max(MIN_BYTES);
         let letter = Letter::seal(to, SUBJECT, &text, length - Letter::OVERHEAD)?;
         Ok(letter.as_bytes().chunks(Stow::MAX_BYTES).map(|part| Stored(part.to_vec())).collect())

@@ -3,8 +3,8 @@
 use cycles_seal::Letter;
 
 use super::{
-    Answers, Ask, Desk, Disclosure, MAX_WAITING, QUESTION_BYTES, REPLY_BYTES, Request, Slip, keys,
-    state,
+    Answers, Ask, Crowding, Desk, Disclosure, MAX_WAITING, QUESTION_BYTES, REPLY_BYTES, Request,
+    Slip, keys, state,
 };
 use crate::app::{Action, Claim, Context};
 use crate::enclaves::enclaves_duty;
@@ -32,14 +32,16 @@ impl Action for Ask {
         );
         let desk = Desk::load(state)?;
         ensure!(
-            desk.asked - desk.answered < MAX_WAITING,
+            !desk.has_full_queue(),
             AboveLimit,
-            "{MAX_WAITING} requests are waiting for the enclave; try again when it has answered"
+            "{MAX_WAITING} requests are waiting for the enclave, and grants are paused; try again \
+             as soon as it has answered"
         );
         ensure!(
-            desk.asked - desk.absorbed < context.parameters.requests.max_per_epoch.into(),
+            !desk.has_no_quota(&context.parameters.requests),
             AboveLimit,
-            "the chain takes no more requests until an epoch settles"
+            "the chain takes no more requests until an epoch settles, and grants are paused; try \
+             again as soon as one has"
         );
         Ok(())
     }
@@ -48,7 +50,7 @@ impl Action for Ask {
         Ok(Some(self.endorsement.claim()?))
     }
 
-    fn execute(&self, state: &mut State, _: &Context) -> Result<(), Stop> {
+    fn execute(&self, state: &mut State, context: &Context) -> Result<(), Stop> {
         let (mut desk, epochs) = (Desk::load(state)?, state.require(&crate::keys::epochs())?);
         let request = Request {
             endorsed: self.endorsement.sealed().ok_or(Rejection::malformed("it has no record"))?,
@@ -58,6 +60,7 @@ impl Action for Ask {
             time: state.clock.time,
             epoch: epochs.open,
             during_clearing: epochs.frozen.is_some(),
+            grants_paused: Crowding::load(state)?.pauses_grants(state.clock.time),
             codes: contracts::code::count(state)?,
         };
         let (number, slip) = (desk.asked, keys::slip(request.ticket()));
@@ -66,6 +69,7 @@ impl Action for Ask {
         state.put(&keys::request(number), &request);
         desk.asked += 1;
         state.put(&keys::desk(), &desk);
+        Crowding::note(state, &desk, &context.parameters.requests)?;
         state.emit("asked", [("request", &number)]);
         // Only a settlement makes room for more, and a facility's new limits may clear more.
         Ok(epoch::clock::stir(state)?)

@@ -4,6 +4,7 @@
 //! out, and takes answers and vaults from approved enclaves alone. `docs/queries.md` has the rules.
 
 mod action;
+mod crowding;
 mod letters;
 mod message;
 mod question;
@@ -13,6 +14,7 @@ mod vault;
 use cycles_seal::{Address, EnclavePublicKey, Letter, Live};
 use serde::{Deserialize, Serialize};
 
+pub use crowding::Crowding;
 pub use letters::{Asked, QUESTION_BYTES, REPLY_BYTES, SealedReply, Ticket};
 pub use message::{Answer, Answers, Ask, Disclosure, Publication, Stow};
 pub use question::{Content, Debt, Grant, Owed, Question, Refusal, Reply, names, offer_id};
@@ -105,6 +107,8 @@ pub struct Request {
     pub epoch: u32,
     /// Whether the one before was frozen.
     pub during_clearing: bool,
+    /// Whether grants were paused. See [`Crowding`].
+    pub grants_paused: bool,
     /// How many contracts' codes had been uploaded.
     pub codes: u64,
 }
@@ -128,12 +132,17 @@ pub struct Slip {
 
 /// The keys that an enclave or a wallet wants proven.
 pub mod keys {
-    use super::{Address, Desk, Disclosure, Key, Request, Slip, Substore, Ticket};
+    use super::{Address, Crowding, Desk, Disclosure, Key, Request, Slip, Substore, Ticket};
     use crate::history::Stored;
 
     /// The counts and the vault. It is absent until the first request or settlement.
     pub fn desk() -> Key<Desk> {
         Key::new(Substore::Requests, "desk", &[])
+    }
+
+    /// Whether grants are paused. It is absent until the chain first has no room for a request.
+    pub fn crowding() -> Key<Crowding> {
+        Key::new(Substore::Requests, "crowding", &[])
     }
 
     /// A request that has not been swept.

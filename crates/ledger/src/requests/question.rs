@@ -141,6 +141,10 @@ pub enum Refusal {
     Contract(String),
     #[error("the enclave does not know this kind of question")]
     Unsupported,
+    #[error(
+        "grants are paused, as the chain lately had no room for requests and may have turned a revocation away. Try again later"
+    )]
+    Paused,
 }
 
 const OFFER_PREFIX: &str = "private:";

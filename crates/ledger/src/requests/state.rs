@@ -2,7 +2,7 @@
 
 use cycles_seal::Address;
 
-use super::{Desk, Grant, Publication, keys};
+use super::{Crowding, Desk, Grant, Publication, keys};
 use crate::Fault;
 use crate::state::State;
 
@@ -15,16 +15,15 @@ impl Desk {
     }
 }
 
-/// Deletes requests that no enclave will read again, once their askers have had time to.
+/// Notes whether there is room, and deletes requests that no enclave will read again, once their
+/// askers have had time to.
 pub(crate) fn end_block(state: &mut State) -> Result<(), Fault> {
     let mut desk = Desk::load(state)?;
-    if desk.swept == desk.absorbed {
-        return Ok(());
-    }
-    let keep_seconds = state.require(&crate::keys::parameters())?.requests.keep_seconds;
+    let limits = state.require(&crate::keys::parameters())?.requests;
+    Crowding::note(state, &desk, &limits)?;
     for number in desk.swept..desk.absorbed.min(desk.swept + SWEPT_IN_A_BLOCK) {
         let request = state.require(&keys::request(number))?;
-        if state.clock.time < request.time.saturating_add(keep_seconds) {
+        if state.clock.time < request.time.saturating_add(limits.keep_seconds) {
             break;
         }
         state.delete(&keys::request(number));

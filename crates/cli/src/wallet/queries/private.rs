@@ -12,11 +12,13 @@ use crate::wallet::words::Report;
 #[derive(clap::Args)]
 #[command(after_help = "\
 A facility has its founder's address. It can only lower the limits of offers that carry its id.
+An address has one facility, whose code and first message cannot be changed or taken back.
 Unlike other commands, execute acts again if it is repeated: look at your position first.
 
-Examples:
-  cycles wallet private found 12 '{\"name\": \"Harbour club\"}'
-  cycles wallet private execute \"Harbour club\" '{\"open\": {}}'
+Examples, with the mutual-credit contract as code 12:
+  cycles wallet private found 12 '{\"name\": \"Harbour club\", \"unit\": {\"pool\": {\"denom\": \"EURC\"}}}'
+  cycles wallet private execute cyc1... '{\"admit\": {\"party\": \"cyc1...\", \"limit\": 50000}}'
+  cycles wallet private execute \"Harbour club\" '{\"facility\": {\"open\": {\"party\": \"cyc1...\"}}}'
   cycles wallet draw \"Harbour club\" --id \"$(cycles wallet private id 'Harbour club' draw)\"
   cycles wallet private position \"Harbour club\"")]
 pub(in crate::wallet) struct Args {

@@ -17,7 +17,7 @@ use crate::chain::{in_memory, together, wait};
 use crate::firms::{address, debt, declare, freeze};
 
 /// Uploads the puppet as code 1, and as code 2 with another hash.
-fn upload(world: &World) {
+pub(super) fn upload(world: &World) {
     for ending in [")", "(func))"] {
         let text = include_str!("puppet.wat").trim_end().strip_suffix(')').unwrap();
         world.send(Upload { wasm: wat::parse_str(format!("{text}{ending}")).unwrap() });
@@ -31,7 +31,7 @@ fn json<T: DeserializeOwned>(world: &mut World, firm: &str, question: Question) 
     }
 }
 
-fn custom(query: Query) -> String {
+pub(super) fn custom(query: Query) -> String {
     json!({"custom": query}).to_string()
 }
 

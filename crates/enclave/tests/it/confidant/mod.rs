@@ -1,6 +1,7 @@
 //! Sealed requests, through the real ledger to the real enclave.
 
 mod code;
+mod crowding;
 mod grants;
 mod hosts;
 mod survival;

@@ -1,7 +1,7 @@
 //! What the confidant still knows after keys, epochs and enclaves have come and gone.
 
 use cycles_enclave::Step;
-use cycles_ledger::requests::{Content, Question, Refusal};
+use cycles_ledger::requests::{Content, Grant, Question, Refusal};
 
 use super::{World, grant, summary_of};
 use crate::chain::{in_memory, is_planned, state, together, until, wait};
@@ -93,4 +93,18 @@ fn a_request_in_every_block_does_not_hold_up_an_epoch() {
         }
     }
     panic!("the epoch is still frozen");
+}
+
+#[test]
+fn a_refusal_during_a_clearing_stands_when_the_request_is_read_again() {
+    let mut world = World::new();
+    declare(&world.chain, "Ana", &[debt("Bo", 30, None)]);
+    freeze(&world.chain);
+    until(&mut world.enclave, &world.chain, is_planned);
+    let public = Grant { public: true, ..grant("Pool", 30) };
+    let sent = world.request("Ana", Question::Grant(public));
+    world.settle();
+    assert_eq!(world.answer(&sent), Err(Refusal::NoHistory));
+    assert_eq!(world.ask("Ana", Question::Grants), Ok(Content::Grants(vec![])));
+    assert_eq!(world.ask("Ana", Question::Grant(public)), Ok(Content::Grants(vec![public])));
 }
