@@ -9,7 +9,7 @@ import { card, empty, figures, page } from "../ui/parts.js";
 import { pagedTable } from "../ui/table.js";
 import { ASKING, party } from "./words.js";
 
-/** @param {NonNullable<Api.Reads["/declared"]["answer"]>} answer */
+/** @param {Api.DeclaredAnswer} answer */
 function declared({ at, count: all, total, offset, items }) {
   const end = offset + items.length;
   return [

@@ -1,7 +1,7 @@
 // Credit facilities: programs on the network that lend to any firm that meets their terms.
 
 import { get } from "../lib/api.js";
-import { isZero, sum } from "../lib/decimal.js";
+import { isZero } from "../lib/decimal.js";
 import { h, named } from "../lib/dom.js";
 import { count, money, rate, units } from "../lib/format.js";
 import { meter } from "../ui/charts.js";
@@ -42,10 +42,9 @@ function state({ position, consent, is_paused }) {
 
 /**
  * @param {Api.Facility} facility
- * @param {NonNullable<Api.Facility["position"]>} position
+ * @param {Api.Position} position
  */
-function standing({ collateral, consent }, { liquidatable, limit, available, principal, interest, credit, collateral: pledged }) {
-  const owed = sum([principal, interest]);
+function standing({ collateral, consent }, { liquidatable, limit, available, interest, owed, credit, collateral: pledged }) {
   return [
     liquidatable && note("bad", "Your collateral no longer covers the debt, and can be sold at any moment. Repay, or add collateral."),
     meter(owed, limit, "owe"),
@@ -66,7 +65,7 @@ function standing({ collateral, consent }, { liquidatable, limit, available, pri
 function controls(facility, disclosure) {
   const { name, position, consent, collateral, asset } = facility;
   const allowed = consent !== null && !consent.expired;
-  const owed = position ? sum([position.principal, position.interest]) : "0";
+  const owed = position?.owed ?? "0";
   /** @param {string} text */
   const look = (text, kind = "small") => ({ kind, label: `${text}: ${name}` });
   const opening = position ? "Allow it again" : "Open";

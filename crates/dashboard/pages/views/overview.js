@@ -81,7 +81,7 @@ function balancesCard(balances) {
       ? empty("money", "No money for clearings", "Set-off needs none. With some, a clearing can also pay what set-off leaves.")
       : table("Your balances", [
         { title: "Money", cell: (it) => named(it.asset) },
-        { title: "For clearings", kind: "number", cell: (it) => (isZero(it.private) ? h("span", { class: "muted" }, "None") : [h("strong", {}, money(it.value)), h("small", {}, named(units(it.private, it.asset)))]) },
+        { title: "Private balance", kind: "number", cell: (it) => (isZero(it.private) ? h("span", { class: "muted" }, "None") : [h("strong", {}, money(it.value)), h("small", {}, named(units(it.private, it.asset)))]) },
         { title: "Public account", kind: "number", cell: (it) => named(units(it.public, it.asset)) },
       ], held));
 }

@@ -10,8 +10,6 @@ import { badge, button, card, columns, empty, facts, items, note, page, toast } 
 import { loadPartners, partnerField } from "./partners.js";
 import { ASKING, initials, party, partyName } from "./words.js";
 
-/** @typedef {Api.Reads["/credit/record"]} CreditRecord */
-
 /** @param {Api.CreditSummary} summary */
 function summaryFacts(summary) {
   const share = (/** @type {string | null} */ percent) => (percent === null ? h("span", { class: "muted" }, "Too little history") : rate(percent));
@@ -24,8 +22,8 @@ function summaryFacts(summary) {
     ["Still owing", money(summary.owing)],
     ["Of that, overdue", money(summary.overdue)],
     ["Collected from customers", money(summary.received)],
-    ["Reliance on few suppliers", share(summary.supplier_concentration)],
-    ["Reliance on few customers", share(summary.customer_concentration)],
+    ["Largest supplier’s share of bills", share(summary.supplier_concentration)],
+    ["Largest customer’s share of sales", share(summary.customer_concentration)],
   ]);
 }
 
@@ -60,7 +58,7 @@ function revoke(reader) {
   });
 }
 
-/** @param {CreditRecord["grants"]} grants */
+/** @param {Api.Grants | null} grants */
 function grantsCard(grants) {
   const head = { title: "Who may read it", about: grants && `As of ${moment(grants.at)}`, actions: actionButton("Share with a lender", grant, { kind: "small", icon: "plus" }) };
   if (!grants) return card(head, empty("shield", "Not known until you ask", "The list is kept sealed on the network."));
