@@ -1,12 +1,11 @@
 //! One call of a contract, in an instance of its own.
 
-use wasmi::{
-    AsContextMut, Extern, Instance, Store, StoreLimits, StoreLimitsBuilder, TrapCode, Val,
-};
+use wasmi::{AsContextMut, Extern, Instance, Store, TrapCode, Val};
 
+use crate::growth::Growth;
 use crate::imports::{Import, Scan};
 use crate::region::Guest;
-use crate::rules::{MAX_TABLE_ELEMENTS, PAGE_BYTES};
+use crate::rules::PAGE_BYTES;
 use crate::{Halt, Host, MAX_MEMORY_BYTES, MAX_RESULT_BYTES, Module, fuel};
 
 /// A contract's entry point.
@@ -99,7 +98,7 @@ pub(crate) struct Call<'host> {
     pub(crate) scans: Vec<Scan>,
     /// Taken while the host is inside the contract's allocator, so that the two cannot recurse.
     pub(crate) guest: Option<Guest>,
-    limits: StoreLimits,
+    growth: Growth,
 }
 
 pub(crate) fn charge(mut store: impl AsContextMut, cost: u64) -> Result<(), Trap> {
@@ -118,17 +117,13 @@ impl Module {
         host: &mut dyn Host,
         fuel: &mut u64,
     ) -> Result<Vec<u8>, Trap> {
-        let limits = StoreLimitsBuilder::new()
-            .memory_size(MAX_MEMORY_BYTES)
-            .table_elements(MAX_TABLE_ELEMENTS)
-            .trap_on_grow_failure(true)
-            .build();
-        let call =
-            Call { host, may_write: entry != Entry::Query, scans: Vec::new(), guest: None, limits };
+        let (may_write, growth) = (entry != Entry::Query, Growth::new(*fuel));
+        let call = Call { host, may_write, scans: Vec::new(), guest: None, growth };
         let mut store = Store::new(self.compiled.engine(), call);
-        store.limiter(|call| &mut call.limits);
+        store.limiter(|call| &mut call.growth);
         store.set_fuel(*fuel)?;
         let result = self.run(&mut store, entry, arguments);
+        let result = if store.data().growth.fell_short { Err(Trap::OutOfFuel) } else { result };
         *fuel = if result == Err(Trap::OutOfFuel) { 0 } else { store.get_fuel()? };
         result
     }

@@ -6,6 +6,7 @@
 
 mod call;
 mod fuel;
+mod growth;
 mod host;
 mod imports;
 mod module;

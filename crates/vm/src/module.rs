@@ -6,9 +6,10 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use crate::{Entry, Invalid, rules};
 
-/// Compiled code is a few times as large as its source, so this is some hundreds of megabytes.
-const CACHED_CODE_BYTES: usize = 64 << 20;
-const CACHED_MODULES: usize = 1024;
+/// A module takes a few times the memory of its source, and a hostile one forty times.
+const CACHED_CODE_BYTES: usize = 16 << 20;
+/// Each keeps two stacks, of up to a megabyte.
+const CACHED_MODULES: usize = 256;
 
 /// The most recently used comes first.
 static CACHE: Mutex<VecDeque<Module>> = Mutex::new(VecDeque::new());

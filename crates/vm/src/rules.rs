@@ -11,6 +11,8 @@ pub(crate) const MAX_TABLE_ELEMENTS: usize = 10_000;
 /// A call zeroes its locals, and wasmi charges nothing for that.
 const MAX_LOCALS: u64 = 512;
 const MAX_IMPORTS: usize = 64;
+/// Each call builds a map of them, at a cost far above that of their bytes.
+const MAX_EXPORTS: u32 = 256;
 const MAX_CALL_DEPTH: usize = 1024;
 const MAX_STACK_BYTES: usize = 1 << 20;
 
@@ -68,6 +70,8 @@ fn config() -> Config {
         .ignore_custom_sections(true)
         .allow_start_fn(false)
         .wasm_multi_memory(false)
+        // A branch of four bytes could move 32 values, and compile to a kilobyte.
+        .wasm_multi_value(false)
         .wasm_tail_call(false)
         .set_max_recursion_depth(MAX_CALL_DEPTH)
         .set_max_stack_height(MAX_STACK_BYTES);
@@ -88,6 +92,9 @@ fn check_sections(wasm: &[u8]) -> Result<(), Invalid> {
                     locals += u64::from(group.map_err(not_valid)?.0);
                     require!(locals <= MAX_LOCALS, "a function has more than {MAX_LOCALS} locals");
                 }
+            }
+            Payload::ExportSection(exports) => {
+                require!(exports.count() <= MAX_EXPORTS, "it has more than {MAX_EXPORTS} exports");
             }
             Payload::TableSection(tables) => {
                 require!(tables.count() <= 1, "a contract has at most one table");

@@ -84,6 +84,41 @@ fn endless_work_runs_out_of_fuel() {
     }
 }
 
+/// wasmi's instructions go from one to the next by tail calls, which only the optimizer provides.
+#[test]
+fn no_loop_takes_up_the_native_stack() {
+    let declarations = r#"(table 1 funcref) (elem (i32.const 0) $idle) (elem $few func $idle)
+        (data $some "bytes") (func $idle) (memory"#;
+    for step in [
+        "(drop (memory.grow (local.get $it)))",
+        "(drop (table.grow (ref.null func) (local.get $it)))",
+        "(memory.copy (i32.const 1) (i32.const 0) (local.get $it))",
+        "(memory.init $some (i32.const 0) (i32.const 0) (local.get $it)) (data.drop $some)",
+        "(table.init $few (i32.const 0) (i32.const 0) (local.get $it)) (elem.drop $few)",
+        "(table.copy (i32.const 0) (i32.const 0) (local.get $it))",
+        "(table.fill (i32.const 0) (table.get (local.get $it)) (i32.const 1))",
+        "(call $idle) (call_indirect (local.get $it))",
+    ] {
+        let text = text(&format!("(loop {step} (br 0)) (local.get $a)"));
+        let module = compile(&text.replacen("(memory", declarations, 1));
+        let call =
+            move || module.call(Entry::Sudo, &[b"a", b"b"], &mut Chain::default(), &mut 2_000_000);
+        let thread = std::thread::Builder::new().stack_size(256 << 10).spawn(call).unwrap();
+        assert_eq!(thread.join().unwrap(), Err(Trap::OutOfFuel), "{step}");
+    }
+}
+
+#[test]
+fn a_call_gets_no_memory_that_its_fuel_cannot_pay_for() {
+    let module = compile(&text(&format!("(drop (memory.grow (i32.const 500))) {STORE}")));
+    for (mut fuel, is_grown) in [(1_000_000, false), (FUEL, true)] {
+        let mut chain = Chain::default();
+        let result = module.call(Entry::Sudo, &[b"a", b"b"], &mut chain, &mut fuel);
+        assert_eq!(result.err(), (!is_grown).then_some(Trap::OutOfFuel));
+        assert_eq!(chain.storage.get(b"a").is_some(), is_grown);
+    }
+}
+
 #[test]
 fn every_way_to_overreach_is_a_trap() {
     let run = |body| Chain::default().run(body, b"line\none\x1b[2J", b"");

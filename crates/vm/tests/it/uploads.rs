@@ -9,12 +9,15 @@ fn a_refusal_gives_its_reason() {
     let good = text("(local.get $a)");
     let memory = r#"(memory (export "memory") 2)"#;
     let beside = |more: &str| good.replace(memory, &format!("{more} {memory}"));
+    let exports = (0..256).map(|name| format!(r#"(export "{name}" (func $main))"#));
     let cases = [
         (text("(i64.const 1)"), "type mismatch"),
         (text(&format!("(local {}) (local.get $a)", "i64 ".repeat(600))), "512 locals"),
         (beside(r#"(import "wasi" "clock" (func))"#), "imports wasi.clock"),
         (beside(r#"(import "env" "debug" (func))"#), "imports env.debug"),
         (beside("(table 20000 funcref)"), "10000 elements"),
+        (beside("(func (result i32 i32) (unreachable))"), "multi-value"),
+        (beside(&exports.collect::<String>()), "256 exports"),
         (beside("(memory 1)"), "memories"),
         (beside("(func $first) (start $first)"), "start"),
         (beside("(func (drop (v128.const i64x2 0 0)))"), "SIMD"),
