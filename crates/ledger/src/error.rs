@@ -101,6 +101,8 @@ codes! {
     OutOfFuel = 121,
     /// The code is not WebAssembly that the chain can run.
     BadCode = 122,
+    /// The block's fuel was used up. The transaction has paid for its bytes, and used its sequence.
+    NoBlockFuel = 123,
 }
 
 impl Code {

@@ -13,7 +13,8 @@ use crate::keys::Key;
 use crate::state::{Fuel, State};
 use crate::tx::signed::Signed;
 use crate::{
-    Code, Effects, Fault, MAX_BLOCK_GAS, Outcome, Rejection, Substore, bank, gas, governance, keys,
+    Code, Effects, Fault, MAX_BLOCK_GAS, Outcome, Rejection, Substore, bank, contracts, gas,
+    governance, keys,
 };
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -78,9 +79,15 @@ fn pass<'a>(
         let result = match (tx, mode) {
             (Err(rejection), _) => Err(rejection.clone().into()),
             (Ok(tx), Mode::Mempool) => state
-                .atomically(|state| admit(state, tx).and_then(|()| execute(state, tx, verifier))),
-            (Ok(tx), Mode::Block) => (state.atomically(|state| admit(state, tx)))
-                .and_then(|()| state.atomically(|state| execute(state, tx, verifier))),
+                .atomically(|state| admit(state, tx).and_then(|_| execute(state, tx, verifier))),
+            (Ok(tx), Mode::Block) => match state.atomically(|state| admit(state, tx)) {
+                Ok(true) => state.atomically(|state| execute(state, tx, verifier)),
+                Ok(false) => {
+                    let reason = "the block's fuel was used up; sign it anew";
+                    Err(Rejection::new(Code::NoBlockFuel, reason).into())
+                }
+                Err(stop) => Err(stop),
+            },
         };
         let rejection = Stop::split(result)?.err();
         outcomes.push(Outcome { rejection, gas: *gas, events: state.take_events() });
@@ -97,14 +104,20 @@ fn pending_fuel() -> Key<Fuel> {
     Key::new(Substore::App, "pending fuel", &[])
 }
 
-/// Takes the sequence, the fee and the fuel. What pays nothing takes no fuel from the block.
-fn admit(state: &mut State, tx: &Signed) -> Result<(), Stop> {
+/// Takes the sequence, the fee and the fuel, and says whether the block had that fuel. What does
+/// not run takes none. It still pays for its bytes: no mempool can foresee it, and else it and all
+/// of its signer's later transactions would fill blocks for nothing.
+fn admit(state: &mut State, tx: &Signed) -> Result<bool, Stop> {
     let spent = state.fuel.spent;
-    take_dues(state, tx).inspect_err(|_| state.fuel.spent = spent)
+    let admitted = take_dues(state, tx);
+    if !matches!(admitted, Ok(true)) {
+        state.fuel.spent = spent;
+    }
+    admitted
 }
 
-fn take_dues(state: &mut State, tx: &Signed) -> Result<(), Stop> {
-    let (last, height) = (tx.timeout_height, state.clock.height);
+fn take_dues(state: &mut State, tx: &Signed) -> Result<bool, Stop> {
+    let (last, height, spent) = (tx.timeout_height, state.clock.height, state.fuel.spent);
     ensure!(
         last == 0 || height <= last,
         TimedOut,
@@ -118,7 +131,8 @@ fn take_dues(state: &mut State, tx: &Signed) -> Result<(), Stop> {
             governance::duty::take_turn(state, tx.signer)?;
         }
     }
-    bank::fee::collect(state, tx)
+    let has_fuel = contracts::has_room(state, state.fuel.spent - spent)?;
+    bank::fee::collect(state, tx, has_fuel).map(|()| has_fuel)
 }
 
 fn execute<'a>(state: &mut State, tx: &'a Signed, verifier: &mut Verifier<'a>) -> Result<(), Stop> {

@@ -24,17 +24,22 @@ impl Parameters {
     }
 }
 
-pub(crate) fn collect(state: &mut State, tx: &Signed) -> Result<(), Stop> {
+/// A transaction that will not run is spared its surcharges.
+pub(crate) fn collect(state: &mut State, tx: &Signed, will_run: bool) -> Result<(), Stop> {
     let (parameters, epochs) =
         (state.require(&keys::parameters())?, state.require(&keys::epochs())?);
     let fees = &parameters.fees;
     let due = Coin::new(parameters.fee(&tx.messages, tx.body_bytes, epochs.open), &fees.denom);
-    let paid = tx.fee.clone().filter(|fee| fee.amount > 0).unwrap_or(Coin::new(0, &fees.denom));
+    let mut paid = tx.fee.clone().filter(|fee| fee.amount > 0).unwrap_or(Coin::new(0, &fees.denom));
     ensure!(
         paid.denom == due.denom && paid.amount >= due.amount,
         InsufficientFee,
         "it offers a fee of {paid}, and needs {due}"
     );
+    if !will_run {
+        let surcharges = tx.messages.iter().map(|message| message.action().surcharge(&parameters));
+        paid.amount = surcharges.fold(paid.amount, u128::saturating_sub);
+    }
     if paid.amount > 0 {
         take(state, fees, tx.signer, paid.amount)?;
         state.emit("tx", [("fee", &paid), ("fee_payer", &tx.signer)]);

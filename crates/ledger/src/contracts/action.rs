@@ -1,20 +1,22 @@
-//! Uploads, calls, prepayments and consents.
+//! Uploads, calls, repayments, prepayments and consents.
 
 use std::collections::BTreeSet;
 
 use cycles_abi::Bounds;
+use cycles_model::Units;
 use cycles_vm::{Entry, MAX_CODE_BYTES, compile_fuel};
 
 use super::call::Run;
 use super::contract::{account_of, count_key, label_key};
 use super::storage::Usage;
 use super::{
-    Consent, Contract, Execute, Fact, Instantiate, Prepay, Tie, Upload, code, keys, round,
+    Consent, Contract, Execute, Fact, Instantiate, Prepay, Repay, Tie, Upload, code, host, keys,
+    round,
 };
 use crate::app::{Action, Claim, Context};
 use crate::error::{Stop, ensure};
 use crate::state::State;
-use crate::{AccountId, Code, Coin, Parameters, Rejection, assets, bank, epoch, text};
+use crate::{AccountId, Code, Coin, Fault, Parameters, Rejection, assets, bank, epoch, text};
 
 const MAX_MSG_BYTES: usize = 256 << 10;
 
@@ -22,12 +24,17 @@ const MAX_MSG_BYTES: usize = 256 << 10;
 fn reserve(state: &mut State, fuel: u64) -> Result<(), Stop> {
     let most = state.require(&crate::keys::parameters())?.contracts.block_fuel;
     state.fuel.spent = state.fuel.spent.saturating_add(fuel.min(most));
-    ensure!(
-        state.fuel.is_mempool || state.fuel.spent <= most,
-        BlockFull,
-        "the block's fuel is used up; send it again"
-    );
     Ok(())
+}
+
+/// Whether the block has room for the fuel that a transaction's messages have reserved.
+pub(crate) fn has_room(state: &State, reserved: u64) -> Result<bool, Stop> {
+    if reserved == 0 {
+        return Ok(true);
+    }
+    let most = state.require(&crate::keys::parameters())?.contracts.block_fuel;
+    ensure!(reserved <= most, AboveLimit, "a transaction's calls have at most {most} fuel in all");
+    Ok(state.fuel.is_mempool || state.fuel.spent <= most)
 }
 
 /// What a mempool refuses pays nothing, so it tries only a block's worth of fuel between blocks.
@@ -55,6 +62,9 @@ fn enter(
     fuel: u64,
 ) -> Result<(), Stop> {
     let compiling = state.require(&keys::code(contract.code))?.compile_fuel();
+    // The fee is for the stated fuel, so that has to cover what compiling takes from the block.
+    let least = compiling.min(context.parameters.contracts.call_fuel);
+    ensure!(fuel >= least, OutOfFuel, "a call of this contract states at least {least} fuel");
     state.fuel.compile(contract.code, compiling);
     let mut run = Run::new(contract.code, fuel);
     let result = run.enter(state, (context.signer, contract.account), entry, msg, funds);
@@ -170,6 +180,50 @@ impl Action for Execute {
         }
         let contract = Contract::load(state, self.contract)?;
         enter(state, context, &contract, (Entry::Execute, &self.msg, &self.funds), self.fuel)
+    }
+}
+
+impl Action for Repay {
+    fn check_stateless(&self) -> Result<(), Rejection> {
+        ensure!(self.call.funds.len() == 1, Malformed, "a repayment is made in one coin");
+        self.call.check_stateless()
+    }
+
+    fn reserve(&self, state: &mut State, signer: AccountId) -> Result<(), Stop> {
+        self.call.reserve(state, signer)
+    }
+
+    fn surcharge(&self, parameters: &Parameters) -> u128 {
+        self.call.surcharge(parameters)
+    }
+
+    fn execute(&self, state: &mut State, context: &Context) -> Result<(), Stop> {
+        if is_left_untried(state, context) {
+            return Ok(());
+        }
+        let (contract, Coin { denom, .. }) = (self.call.contract, &self.call.funds[0]);
+        ensure!(
+            !Contract::load(state, contract)?.in_play(),
+            ContractFailed,
+            "{contract} is in play, and may be collecting this debt; repay once it has its results"
+        );
+        let stale = || Rejection::new(Code::StalePrice, format!("{denom} has no price just now"));
+        let asset = host::priced(state, denom)?.ok_or_else(stale)?;
+        let standing = |state: &State| {
+            let owed = Tie::load(state, contract, self.debtor)?.debt.at(state.clock.time);
+            Ok::<_, Fault>((owed, bank::state::account(state, context.signer)?.balance(denom)))
+        };
+        let (owed, held) = standing(state)?;
+        self.call.execute(state, context)?;
+        let (still_owed, still_held) = standing(state)?;
+        let paid = asset.value(Units(held.saturating_sub(still_held))).steps();
+        // The contract and the ledger each round the interest.
+        ensure!(
+            still_owed <= owed.saturating_sub(paid.saturating_sub(1)),
+            ContractFailed,
+            "{contract} kept coins worth {paid} steps, and did not write the debt down by as much"
+        );
+        Ok(())
     }
 }
 

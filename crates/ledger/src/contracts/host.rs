@@ -1,6 +1,7 @@
 //! One call of one contract's code: its storage, and the answers to its queries.
 
 use cycles_abi::{self as abi, Units};
+use cycles_model::{Asset, PartyId};
 use cycles_seal::Address;
 use cycles_vm::{Entry, Halt, Trap};
 use serde::de::DeserializeOwned;
@@ -218,7 +219,7 @@ fn of_ledger(state: &State, contract: &Contract, query: abi::Query) -> Result<Sy
             in_play: contract.in_play(),
             step_decimals: state.require(&crate::keys::chain())?.step().places(),
         }),
-        abi::Query::Price { denom } => SystemResult::of(&price(state, &denom)?),
+        abi::Query::Price { denom } => SystemResult::of(&priced(state, &denom)?.map(price)),
         abi::Query::Consent { party } => {
             let consent = tie(&party)?.consent;
             let told = |(account, bounds): (AccountId, _)| abi::Consent {
@@ -245,16 +246,18 @@ pub(super) fn parse(party: &str) -> Result<Address, Rejection> {
     Ok(address)
 }
 
-fn price(state: &State, denom: &str) -> Result<Option<abi::Price>, Fault> {
+/// An asset at the price that a freeze would use now, if it has one.
+pub(super) fn priced(state: &State, denom: &str) -> Result<Option<Asset>, Fault> {
     let Some(known) = state.get(&crate::keys::asset(denom))? else { return Ok(None) };
     let max_age = state.require(&crate::keys::parameters())?.max_price_age_seconds;
     let step = state.require(&crate::keys::chain())?.step();
-    Ok(known.price(state.clock.time, max_age).and_then(|price| {
-        let party = cycles_model::PartyId(0);
-        let asset = cycles_model::Asset::new(party, price.0, known.asset.decimals, step).ok()?;
-        let (units, steps) = asset.units_per_steps();
-        Some(abi::Price { units: Units(units.0), steps })
-    }))
+    let price = known.price(state.clock.time, max_age);
+    Ok(price.and_then(|price| Asset::new(PartyId(0), price.0, known.asset.decimals, step).ok()))
+}
+
+fn price(asset: Asset) -> abi::Price {
+    let (units, steps) = asset.units_per_steps();
+    abi::Price { units: Units(units.0), steps }
 }
 
 impl cycles_vm::Host for Host<'_, '_> {

@@ -47,6 +47,16 @@ pub struct Execute {
     pub fuel: u64,
 }
 
+/// Pays a debt outside the graph, by a call after which the contract cannot collect it again. It
+/// fails if the contract is in play, or keeps coins for which it does not write the debt down.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Repay {
+    /// The call, with the one coin that pays.
+    pub call: Execute,
+    /// Whose debt it is.
+    pub debtor: Address,
+}
+
 /// Pays into the purse from which a contract's turns are paid for, and wakes it if it is benched.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Prepay {
@@ -107,4 +117,4 @@ impl Wire for Consent {
     }
 }
 
-without_proof!(Upload, Instantiate, Execute, Prepay);
+without_proof!(Upload, Instantiate, Execute, Repay, Prepay);

@@ -31,9 +31,10 @@ use cycles_abi::{Bounds, Node};
 use cycles_seal::{Address, Record};
 use serde::{Deserialize, Serialize};
 
+pub(crate) use action::has_room;
 pub use code::{Code, Wasm};
 pub use contract::{Contract, Failure, party};
-pub use message::{Consent, DEFAULT_FUEL, Execute, Instantiate, Prepay, Upload};
+pub use message::{Consent, DEFAULT_FUEL, Execute, Instantiate, Prepay, Repay, Upload};
 pub(crate) use notices::piece_added;
 pub use parameters::Parameters;
 pub(crate) use query::answer;
@@ -50,6 +51,7 @@ crate::tx::message::messages! {
     Execute = "/cycles.v1.MsgExecute",
     Prepay = "/cycles.v1.MsgPrepay",
     Consent = "/cycles.v1.MsgConsent",
+    Repay = "/cycles.v1.MsgRepay",
 }
 
 /// What contracts add to the history.

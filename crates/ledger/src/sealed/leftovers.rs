@@ -85,6 +85,8 @@ impl Leftovers {
     pub(crate) fn save(self, state: &mut State) -> Result<(), Fault> {
         if let Some([carried, dormant]) = self.0 {
             let (carried, held) = (carried.save(state), Some(dormant.save(state)));
+            // Contracts have room of their own, so their empty slots take none from the firms.
+            let carried = Run { slots: carried.records, ..carried };
             Set { carried, held, ..Set::load(state)? }.save(state);
         }
         Ok(())

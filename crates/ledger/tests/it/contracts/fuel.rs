@@ -7,7 +7,7 @@ use cycles_vm::{Module, code_hash};
 
 use super::calls::create;
 use super::puppet::{DONE, Puppet, accept_cash, sending, values, wasm};
-use crate::testnet::{CHAIN, FEE, FUNDS, Testnet, key, verdict};
+use crate::testnet::{CHAIN, FEE, FUNDS, Testnet, key, transfer, verdict};
 
 pub(super) const CALL: u64 = 5_000_000;
 
@@ -71,11 +71,34 @@ fn a_block_has_only_so_much_fuel_and_what_pays_nothing_takes_none() {
     let calls = |script, count| vec![puppet.call(script, CALL).into(); count];
     let txs =
         [net.sign_each("penniless", calls("L", 1)), net.sign_each("alice", calls("L", 3))].concat();
-    let (spent, full) = (Err(Code::OutOfFuel), Err(Code::BlockFull));
+    let (spent, full) = (Err(Code::OutOfFuel), Err(Code::NoBlockFuel));
     assert_eq!(net.verdicts(&txs), [Err(Code::InsufficientFunds), spent, spent, full]);
-    assert_eq!(net.verdicts(&txs[3..]), [spent]);
     // What a call leaves over goes to the next.
     assert_eq!(net.verdicts(&net.sign_each("alice", calls(DONE, 10))), [Ok(()); 10]);
+}
+
+#[test]
+fn whatever_a_mempool_takes_pays_for_its_place_in_a_block() {
+    let mut net = Testnet::with(priced);
+    let puppet = Puppet::new(&mut net, "puppet");
+    let too_much = net.transaction("alice", vec![puppet.call(DONE, CALL).into(); 3]);
+    assert_eq!(net.deliver(too_much.sign(CHAIN, &key("alice"))), Err(Code::AboveLimit));
+
+    // The third finds no fuel. It is spared the price of that, and those after it go on.
+    let mut messages = vec![puppet.call("L", CALL).into(); 3];
+    messages.push(transfer("alice", "bob", 1));
+    let verdicts = net.verdicts(&net.sign_each("alice", messages));
+    assert_eq!(verdicts[2..], [Err(Code::NoBlockFuel), Ok(())]);
+    assert_eq!(net.account("alice").balance(FEE), FUNDS - 4 * 1010 - 2 * 500);
+}
+
+#[test]
+fn a_call_pays_for_the_fuel_that_compiling_takes_from_the_block() {
+    let mut net = Testnet::with(priced);
+    let puppet = Puppet::new(&mut net, "puppet");
+    let compiling = cycles_vm::compile_fuel(wasm().len());
+    assert_eq!(net.send("alice", puppet.call(DONE, compiling - 1)), Err(Code::OutOfFuel));
+    assert_eq!(net.send("alice", puppet.call(DONE, compiling)), Ok(()));
 }
 
 #[test]

@@ -4,7 +4,7 @@
 use cycles_abi::{Intent, Node, Outcome, Units};
 use cycles_ledger::contracts::{self, Prepay};
 use cycles_ledger::history::Fact;
-use cycles_ledger::{Close, Code, Decision, Standing, Substore};
+use cycles_ledger::{Close, Code, Coin, Decision, Standing, Substore, Transfer};
 use cycles_seal::Address;
 
 use super::fuel::little_fuel;
@@ -12,7 +12,7 @@ use super::lending::{drawn, name, overdraft};
 use super::puppet::{Puppet, accept_cash, more, post, sending, tender_cash, values};
 use crate::firm::{accept, firms, standing};
 use crate::governance::vote;
-use crate::testnet::{CASH, Testnet, id};
+use crate::testnet::{CASH, FEE, Testnet, id};
 
 fn idle_lines(count: usize) -> Vec<Intent> {
     let to = |number| Address::keyless(&format!("firm {number}")).to_string();
@@ -116,6 +116,21 @@ fn idle_lines_leave_nothing_in_the_state() {
     assert_eq!((net.pages(), has_debris(&net)), (2, false), "one of padding, and one dormant");
     assert_eq!(standing(&net, &expired), Some(Standing::Dormant));
     assert_eq!(alice.cancel(&mut net, &expired), Ok(()));
+}
+
+#[test]
+fn what_contracts_leave_among_the_outputs_takes_no_room_from_the_firms() {
+    let (mut net, [alice, _]) =
+        (Testnet::with(|genesis| genesis.parameters.max_records = 32), firms());
+    // An asset with no price sits the epoch out, so each balance of it is carried.
+    let puppet = Puppet::new(&mut net, "puppet");
+    let coins = vec![Coin::new(40, FEE)];
+    net.send("admin", Transfer { from: id("admin"), to: puppet.0, coins }).unwrap();
+    let tender = Intent::Tender { denom: FEE.into(), units: Units(1), min_price: None };
+    puppet.posts(&mut net, vec![tender; 40]);
+    assert!(net.clear().live.len() > 32);
+    assert_eq!(puppet.balance(&net, FEE), 40);
+    assert_eq!(alice.submit(&mut net, &[accept()]).map(drop), Ok(()));
 }
 
 #[test]

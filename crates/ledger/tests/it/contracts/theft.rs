@@ -1,16 +1,19 @@
 //! Hostile users, contracts and enclaves, alone and together.
 
 use cycles_abi::{Intent, Msg, Node, Outcome};
-use cycles_ledger::contracts::Prepay;
-use cycles_ledger::{Code, Standing};
+use cycles_ledger::contracts::{DEFAULT_FUEL, Execute, Prepay, Repay};
+use cycles_ledger::{Code, Coin, Standing};
 use cycles_seal::{Change, Kind, Live, Record, Secrecy};
+use serde_json::json;
 
 use super::calls::create;
 use super::fuel::little_fuel;
 use super::lending::{drawn, name, overdraft};
-use super::puppet::{DONE, Puppet, accept_cash, custom, lend, post, sending, tender_cash, values};
+use super::puppet::{
+    DONE, Puppet, accept_cash, collect, custom, lend, post, sending, tender_cash, values,
+};
 use crate::firm::{firms, standing};
-use crate::testnet::{CASH, Testnet};
+use crate::testnet::{CASH, FEE, Testnet, id};
 
 /// A record's envelope as an enclave would have it that cannot, or will not, open it.
 fn unopened(live: Live, record: &Record) -> Live {
@@ -83,6 +86,56 @@ fn whatever_an_enclave_leaves_dormant_the_money_comes_back_once() {
         let mut dormant = outputs.dormant.iter().map(|it| cycles_ledger::query::Locate(*it));
         assert!(dormant.len() > 0 && dormant.all(|it| net.ask(it).is_none()));
     }
+}
+
+#[test]
+fn an_enclave_that_merges_only_some_balances_doubles_none_and_loses_none() {
+    let (mut net, [alice, _]) = (Testnet::new(), firms());
+    let (lender, _) = overdraft(&mut net);
+    let tenders = [100, 150, 700].map(tender_cash);
+    lender.posts(&mut net, [&tenders[..], &[lend(&alice, 500)]].concat());
+    net.freeze();
+    let frozen = net.store.clone();
+    for (left_out, spent) in [(100, 300), (700, 250)] {
+        net.store = frozen.clone();
+        let (result, _) = net.corrupt_result(|live| match live.read_clear() {
+            Some((it, _)) if (it.head().kind, it.amount()) == (Kind::Balance, left_out) => {
+                unopened(live, &it)
+            }
+            _ => live,
+        });
+        net.settle_by(result);
+        assert_eq!((lender.balance(&net, CASH), net.asset(CASH).shielded), (1000 - spent, spent));
+        assert_eq!(u128::from(lender.tie(&net, &alice).debt.steps), spent);
+    }
+}
+
+#[test]
+fn a_contract_that_takes_a_repayment_cannot_collect_it_again() {
+    let (mut net, [alice, _]) = (Testnet::new(), firms());
+    let (lender, _) = overdraft(&mut net);
+    net.clear();
+    let repay = |net: &mut Testnet, denom, messages: Vec<_>| {
+        let funds = vec![Coin::new(200, denom)];
+        let call = Execute { funds, ..lender.call(&sending(messages), DEFAULT_FUEL) };
+        net.send("alice", Repay { call, debtor: alice.address() })
+    };
+    let write_down = |to| custom(Msg::WriteDown { debtor: name(&alice), to });
+    let refused = Err(Code::ContractFailed);
+    assert_eq!(repay(&mut net, CASH, vec![]), refused);
+    assert_eq!(repay(&mut net, CASH, vec![write_down(102)]), refused);
+    assert_eq!(repay(&mut net, FEE, vec![write_down(0)]), Err(Code::StalePrice));
+
+    // What it has posted would be collected whatever it writes down.
+    lender.posts(&mut net, [collect(&alice, 300)]);
+    net.freeze();
+    assert_eq!(repay(&mut net, CASH, vec![write_down(0)]), refused);
+    net.lapse();
+    assert_eq!(lender.balance(&net, CASH), 700);
+
+    let change = json!({"to_address": id("alice"), "amount": [Coin::new(50, CASH)]});
+    repay(&mut net, CASH, vec![write_down(150), json!({"bank": {"send": change}})]).unwrap();
+    assert_eq!((lender.balance(&net, CASH), lender.tie(&net, &alice).debt.steps), (850, 150));
 }
 
 #[test]
