@@ -4,11 +4,11 @@ use cycles_abi::facility::{Msg, Position, Query, Standard, Terms};
 use cycles_abi::{AssetBound, Bounds, RATE_PARTS};
 use cycles_client::Error::Refused;
 use cycles_client::{Node, ask};
-use cycles_ledger::contracts::{Contract, Debt, GetContract, GetTie};
+use cycles_ledger::contracts::{Contract, Debt, Execute, GetContract, GetTie, Repay};
 use cycles_ledger::{AccountId, Coin};
 use cycles_model::{Amount, Rate};
 
-use super::{answer, call, consent, question};
+use super::{answer, call, consent, fuel, json, question};
 use crate::send::{Request, Step};
 use crate::{Error, Network, Sent, Wallet};
 
@@ -203,8 +203,10 @@ impl Wallet {
         let _lock = self.catch_up(node)?;
         let repay = Standard::Facility(Msg::Repay { party: self.known_to(contract)? });
         let request = Request::new(id, &("repay", contract, &payment));
+        let debtor = self.address();
         self.perform(node, Some(request), |it| {
-            Ok(vec![call(it.status, contract, &repay, &[payment])])
+            let (msg, funds, fuel) = (json(&repay), vec![payment], fuel(it.status));
+            Ok(vec![Step::Repay(Repay { call: Execute { contract, msg, funds, fuel }, debtor })])
         })
     }
 

@@ -2,7 +2,7 @@
 
 use cycles_abi::Bounds;
 use cycles_client::{Node, ask};
-use cycles_ledger::contracts::{Consent, Execute};
+use cycles_ledger::contracts::{Consent, Execute, Repay};
 use cycles_ledger::query::Locate;
 use cycles_ledger::{AccountId, Alter, Amend, Message, Place, Standing, Submit};
 use cycles_model::Units;
@@ -47,6 +47,7 @@ pub(crate) enum Step {
         bounds: Bounds,
     },
     Execute(Execute),
+    Repay(Repay),
 }
 
 impl Step {
@@ -96,6 +97,7 @@ impl Context<'_> {
                 return Ok(Consent::new(key, *contract, bounds, signer, &self.binding)?.into());
             }
             Step::Execute(call) => return Ok(call.clone().into()),
+            Step::Repay(repayment) => return Ok(repayment.clone().into()),
             Step::Amend { denom, record, left } => return self.amend(node, denom, record, *left),
             Step::Withdraw { balance, units, to } if *units == balance.amount() => {
                 (balance, Change::withdraw_all(balance, &to.to_string())?)
