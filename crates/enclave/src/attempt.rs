@@ -116,7 +116,9 @@ impl Attempt {
                 AddPiece::new(salt, Piece::split(&self.outputs).nth(index)?).into()
             }
             Part::Vault(index) => self.vault.get(index)?.0.clone().into(),
-            Part::Finish => Finish { salt, vault: Some(self.vault.last()?.1.hash) }.into(),
+            Part::Finish => {
+                Finish { salt, vault: Some(self.vault.last()?.1.hash), key: Some(self.key) }.into()
+            }
         })
     }
 }

@@ -3,7 +3,7 @@
 //! A light client cannot tell an old state from the latest, and the host keeps the clock. So the
 //! enclave sends a fresh nonce, and acts in a state that holds it.
 
-use cycles_ledger::{AccountId, Announce, CheckIn, Member, Message};
+use cycles_ledger::{AccountId, CheckIn, Member};
 use cycles_seal::{EnclaveKey, EnclavePublicKey};
 
 use crate::outbox::Part;
@@ -51,8 +51,10 @@ impl Enclave {
         if is_its_turn && enclaves.wants_key(status) {
             return Some(Errand::Announce { resets: false });
         }
-        let mut recipients = enclaves.recipients(account, status.time);
-        let lacking = recipients.find(|&(other, _)| !enclaves.holds_all(other));
+        // The longest wait comes first, so that no enclave can keep another waiting until it resets.
+        let lacking = (enclaves.recipients(account, status.time))
+            .filter(|&(other, _)| !enclaves.holds_all(other))
+            .min_by_key(|&(other, _)| Some(enclaves.member(other)?.inbox?.height));
         lacking.map(Errand::Share).or((needs_plan && is_worker).then_some(Errand::Open))
     }
 
@@ -74,10 +76,11 @@ impl Enclave {
         let returned_at = member.nonce.filter(|&(nonce, _)| Some(nonce) == self.nonce);
         let is_fresh = returned_at.is_some_and(|(_, at)| view.status.time <= at + FRESH_SECONDS);
         let message = match errand {
-            Errand::Announce { resets } if is_fresh => self.announcement(view, resets)?,
-            Errand::Share(to) if is_fresh => {
-                self.secrets.share(to, view.enclaves.announced)?.into()
+            Errand::Announce { resets } if is_fresh => {
+                let recipients = view.enclaves.recipients(member.account, view.status.time);
+                self.secrets.announcement(recipients.collect(), resets)?.into()
             }
+            Errand::Share(to) if is_fresh => self.secrets.share(to)?.into(),
             Errand::Open if is_fresh => return self.plan(view),
             Errand::Answer if is_fresh => {
                 self.answer(view)?;
@@ -101,7 +104,7 @@ impl Enclave {
             match errand {
                 Errand::Announce { resets: true } => {
                     tracing::warn!(
-                        "reset the keys, as their holders are silent. Owners have to reseal"
+                        "reset the keys, as no holder has shared them. Owners have to reseal"
                     )
                 }
                 Errand::Share((to, _)) => tracing::info!(%to, "shared the keys"),
@@ -109,13 +112,5 @@ impl Enclave {
             }
         }
         Ok(step)
-    }
-
-    fn announcement(&mut self, view: &View, resets: bool) -> Result<Message, Error> {
-        let number = view.enclaves.announced;
-        let key = self.secrets.propose(number);
-        let recipients = view.enclaves.recipients(self.account(), view.status.time);
-        let shares = recipients.map(|to| self.secrets.share(to, number + 1));
-        Ok(Announce { number, key, shares: shares.collect::<Result<_, _>>()?, resets }.into())
     }
 }

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use cycles_client::Proven;
-use cycles_ledger::{AccountId, AccountKey, Enclaves, Share, keys};
+use cycles_ledger::{AccountId, AccountKey, Announce, Enclaves, Share, keys};
 use cycles_seal::{EnclaveKey, EnclavePublicKey, Keyring, LateKey, Letter};
 use zeroize::Zeroizing;
 
@@ -12,6 +12,9 @@ use crate::Error;
 const SHARE: &[u8] = b"cycles 1 share";
 /// In the place of a count of late keys.
 const WHOLE: u32 = u32::MAX;
+
+/// An enclave, with its inbox.
+type Recipient = (AccountId, EnclavePublicKey);
 
 /// What an enclave has of one of the chain's keys.
 enum Held {
@@ -34,8 +37,13 @@ impl Held {
 pub(crate) struct Secrets {
     pub(crate) account: AccountKey,
     inbox: EnclaveKey,
-    /// By number. One that the chain has yet to count is this enclave's own proposal.
+    /// Takes the place of an inbox that an announcement has not used up.
+    next_inbox: EnclaveKey,
+    /// By number. Those that the chain has yet to count are this enclave's own proposals for the
+    /// next. Any of them may still reach a block.
     keys: BTreeMap<u64, Held>,
+    /// To whom the last proposal was sent.
+    proposed_to: Option<Vec<Recipient>>,
     /// How many keys the chain had counted at the last look.
     announced: u64,
     /// Whether a simulated enclave's file is behind.
@@ -47,7 +55,9 @@ impl Secrets {
         Self {
             account: AccountKey::from_seed(EnclaveKey::generate().expose()),
             inbox: EnclaveKey::generate(),
+            next_inbox: EnclaveKey::generate(),
             keys: BTreeMap::new(),
+            proposed_to: None,
             announced: 0,
             has_changed: true,
         }
@@ -102,26 +112,40 @@ impl Secrets {
         })
     }
 
-    /// Its proposal for the key with this number. It is fresh, so no key tells of another.
-    pub(crate) fn propose(&mut self, number: u64) -> EnclavePublicKey {
-        if let Some(Held::Whole { intake, .. }) = self.keys.get(&number) {
-            return intake.public();
-        }
-        let key = EnclaveKey::generate();
-        let public = key.public();
-        self.keys.insert(number, Held::whole(key));
-        self.has_changed = true;
-        public
+    /// Proposes the next key. It is fresh, so no key tells of another. The shares of a proposal
+    /// that failed still open, so other recipients get another key.
+    pub(crate) fn announcement(
+        &mut self,
+        recipients: Vec<Recipient>,
+        resets: bool,
+    ) -> Result<Announce, Error> {
+        let number = self.announced;
+        let last = self.keys.range(number..).next_back();
+        let key = match last {
+            Some((_, Held::Whole { intake, .. }))
+                if self.proposed_to.as_ref() == Some(&recipients) =>
+            {
+                intake.public()
+            }
+            _ => {
+                let (slot, key) =
+                    (last.map_or(number, |(last, _)| last + 1), EnclaveKey::generate());
+                let public = key.public();
+                self.keys.insert(slot, Held::whole(key));
+                (self.proposed_to, self.has_changed) = (Some(recipients.clone()), true);
+                public
+            }
+        };
+        let proposal = self.keys.last_key_value().map(|(_, held)| (&number, held));
+        let text = write_keys(&[], self.keys.range(..number).chain(proposal));
+        let shares = recipients.into_iter().map(|to| seal_share(to, number + 1, &text));
+        let (shares, inbox) = (shares.collect::<Result<_, _>>()?, Some(self.next_inbox.public()));
+        Ok(Announce { number, key, shares, inbox, resets })
     }
 
-    /// The keys with numbers below `announced`, for a recipient that the chain approves.
-    pub(crate) fn share(
-        &self,
-        (to, inbox): (AccountId, EnclavePublicKey),
-        announced: u64,
-    ) -> Result<Share, Error> {
-        let text = write_keys(&[], self.keys.range(..announced));
-        Ok(Share { to, inbox, announced, letter: Letter::seal(inbox, SHARE, &text, text.len())? })
+    /// The chain's keys, for a recipient that it approves.
+    pub(crate) fn share(&self, to: Recipient) -> Result<Share, Error> {
+        seal_share(to, self.announced, &write_keys(&[], self.keys.range(..self.announced)))
     }
 
     /// Takes in its share, and erases what this state has no more use for. Says how many keys went.
@@ -130,14 +154,14 @@ impl Secrets {
         if enclaves.announced < self.announced {
             return Err(cycles_client::Error::from(cycles_client::Unproven::Older).into());
         }
-        self.has_changed |=
-            std::mem::replace(&mut self.announced, enclaves.announced) != enclaves.announced;
-        let mut erased = self.erase(state, enclaves)?;
         let account = self.account.id();
-        if enclaves.member(account).is_some_and(|member| member.inbox.is_none())
-            && let Some(share) = state.get(&keys::share(account))?
-            && share.inbox == self.inbox()
-        {
+        let offered = enclaves.member(account).map(|member| member.inbox.map(|inbox| inbox.key));
+        let share = if offered == Some(None) { state.get(&keys::share(account))? } else { None };
+        if enclaves.announced > self.announced {
+            self.count_in(enclaves, offered.flatten().or(share.as_ref().map(|share| share.inbox)));
+        }
+        let mut erased = self.erase(state, enclaves)?;
+        if let Some(share) = share.filter(|share| share.inbox == self.inbox()) {
             let inbox = std::mem::replace(&mut self.inbox, EnclaveKey::generate());
             let text = share.letter.open(&inbox, SHARE).unwrap_or_default();
             let sent = read_keys(&text).unwrap_or_default();
@@ -148,6 +172,22 @@ impl Secrets {
             erased += self.erase(state, enclaves)?;
         }
         Ok(erased)
+    }
+
+    /// After an announcement, keeps the proposal that it took, and no inbox but the one that the
+    /// chain still knows. Shares that failed stay in the blocks too, and hold keys to be erased.
+    fn count_in(&mut self, enclaves: &Enclaves, known_inbox: Option<EnclavePublicKey>) {
+        for held in self.keys.split_off(&self.announced).into_values() {
+            if let Held::Whole { intake, .. } = &held
+                && let Some(key) = enclaves.keys.iter().find(|key| key.public == intake.public())
+            {
+                self.keys.insert(key.number, held);
+            }
+        }
+        if known_inbox != Some(self.inbox()) {
+            self.inbox = std::mem::replace(&mut self.next_inbox, EnclaveKey::generate());
+        }
+        (self.announced, self.proposed_to, self.has_changed) = (enclaves.announced, None, true);
     }
 
     fn erase(&mut self, state: &Proven, enclaves: &Enclaves) -> Result<usize, Error> {
@@ -189,9 +229,15 @@ impl Secrets {
             inbox: EnclaveKey::from_seed(take(&mut bytes)?),
             announced: u64::from_be_bytes(*take(&mut bytes)?),
             keys: read_keys(bytes)?,
+            next_inbox: EnclaveKey::generate(),
+            proposed_to: None,
             has_changed: false,
         })
     }
+}
+
+fn seal_share((to, inbox): Recipient, announced: u64, text: &[u8]) -> Result<Share, Error> {
+    Ok(Share { to, inbox, announced, letter: Letter::seal(inbox, SHARE, text, text.len())? })
 }
 
 /// After the head, each key's number, and [`WHOLE`] with its seed or a count with so many late keys.

@@ -3,10 +3,13 @@
 use std::io;
 use std::sync::{Arc, Mutex};
 
-use cycles_attest::{Attester, Evidence, Kind, Policy, ReportData};
+use cycles_attest::{Attester, Evidence, Kind, Measurement, Policy, ReportData, Simulated};
+use cycles_client::Node;
 use cycles_enclave::{Enclave, Error, ShardSize, Step};
+use cycles_ledger::Code;
 use cycles_ledger::history::Fact;
 use cycles_sandbox::Sandbox;
+use cycles_seal::Record;
 use cycles_test_pki::{Machine, Pki};
 
 use crate::chain::*;
@@ -150,6 +153,75 @@ fn a_revoked_worker_settles_nothing_and_gets_no_further_key() {
     let current = enclaves(&chain).keys.pop().unwrap();
     assert_ne!(Some(current.public), exposed);
     assert_eq!(current.holders, [backup.account()]);
+}
+
+/// A worker and a backup of different programs, a frozen epoch, and the policy that revokes the backup.
+fn with_a_doomed_backup() -> (Sandbox, Enclave, Vec<Record>, Policy) {
+    let pki = Pki::new();
+    let (good, mut bad) = (pki.machine(10), pki.machine(11));
+    bad.image = 1;
+    let chain = attested_chain(&pki, &[&good, &bad]);
+    let mut worker = started(on(good.clone(), &chain), &chain);
+    join(&mut worker, &mut on(bad, &chain), &chain);
+    let records = freeze_two_debts(&chain);
+    (chain, worker, records, approving(&[&good]))
+}
+
+#[test]
+fn a_key_whose_announcement_failed_is_not_announced_again_once_a_recipient_is_revoked() {
+    let (chain, mut worker, records, policy) = with_a_doomed_backup();
+    let host = Host::new(&chain);
+    (0..2).for_each(|_| drop(until(&mut worker, &host, |step| step == Step::Sent)));
+    chain.lose_mempool();
+    approve(&chain, policy);
+    settle(&mut worker, &chain);
+    assert_eq!(set_offs(&chain, 0, &records), [20]);
+
+    let (key, failed) = (state(&chain).epochs.enclave.unwrap(), host.sent.take().remove(1));
+    let holds = |part: &[u8]| failed.windows(part.len()).any(|window| window == part);
+    assert!(holds(b"MsgAnnounce") && !holds(&key.0));
+}
+
+#[test]
+fn an_earlier_proposal_that_reaches_a_block_after_all_is_not_a_lost_key() {
+    let chain = new_chain(|_| {});
+    let (mut worker, host) = (started(in_memory(&chain), &chain), Host::new(&chain));
+    let records = freeze_two_debts(&chain);
+    (0..2).for_each(|_| drop(until(&mut worker, &host, |step| step == Step::Sent)));
+    chain.lose_mempool();
+    let mut other = Policy::simulated();
+    let passing = Simulated::new(Measurement::simulated("passing"));
+    other.measurements.insert(passing.measurement());
+    approve(&chain, other);
+    together([&mut on(passing, &chain)], &chain, 6);
+    until(&mut worker, &host, |step| step == Step::Sent);
+    chain.lose_mempool();
+
+    approve(&chain, Policy::simulated());
+    let [_, first, second] = &host.sent.take()[..] else { panic!("it proposes twice") };
+    assert!(chain.broadcast(second).is_err());
+    chain.broadcast(first).unwrap();
+    wait(&chain, 0);
+    settle(&mut worker, &chain);
+    assert_eq!((set_offs(&chain, 0, &records), enclaves(&chain).announced), (vec![20], 2));
+}
+
+#[test]
+fn a_result_that_was_held_back_does_not_settle_once_its_key_is_revoked() {
+    let (chain, mut worker, records, policy) = with_a_doomed_backup();
+    let host = Host::new(&chain);
+    until(&mut worker, &chain, is_planned);
+    until(&mut worker, &host, |step| step == Step::Waiting);
+    chain.lose_mempool();
+    approve(&chain, policy);
+    let mut held = host.sent.take();
+    let finish = held.pop().unwrap();
+    held.iter().for_each(|part| chain.broadcast(part).unwrap());
+    assert_eq!(chain.broadcast(&finish).unwrap_err().code(), Some(Code::WrongEnclave));
+
+    wait(&chain, 0);
+    assert_eq!(proofs(&settle(&mut worker, &chain)), 1);
+    assert_eq!(set_offs(&chain, 0, &records), [20]);
 }
 
 #[test]

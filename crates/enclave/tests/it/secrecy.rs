@@ -71,6 +71,20 @@ fn a_leak_opens_no_earlier_epochs_envelope_share_or_notice() {
     }
 }
 
+/// A backup's announcement that loses the race stays in its block, with a share to that inbox.
+#[test]
+fn the_worker_keeps_no_inbox_from_before_its_own_announcement() {
+    let (folder, chain) = (tempfile::tempdir().unwrap(), new_chain(|_| {}));
+    let mut enclave = started(in_folder(&chain, folder.path()), &chain);
+    let inbox = || enclaves(&chain).members[0].inbox.unwrap().key;
+    let leaks = |inbox| Leak::of(folder.path()).keys.iter().any(|key| key.public() == inbox);
+    let before = inbox();
+    assert!(leaks(before));
+    freeze_two_debts(&chain);
+    settle(&mut enclave, &chain);
+    assert!(!leaks(before) && leaks(inbox()));
+}
+
 #[test]
 fn a_late_intent_is_cleared_by_a_backup_that_never_had_its_key() {
     let (folder, chain) = (tempfile::tempdir().unwrap(), new_chain(|_| {}));

@@ -3,7 +3,7 @@
 use cycles_seal::{EnclavePublicKey, Sealer};
 
 use super::state::hear;
-use super::{Enclaves, EpochKey, Inbox, Worker};
+use super::{Enclaves, EpochKey, Inbox, Worker, exposure};
 use crate::app::{Action, Context};
 use crate::error::{Stop, ensure};
 use crate::history::Fact;
@@ -89,7 +89,7 @@ impl Action for Announce {
     }
 
     fn check_stateful(&self, state: &State, context: &Context) -> Result<(), Stop> {
-        check_point(self.key)?;
+        [self.key].into_iter().chain(self.inbox).try_for_each(check_point)?;
         let (enclaves, status) = (state.require(&keys::enclaves())?, Status::of(state)?);
         let next = enclaves.announced;
         ensure!(self.number == next, WrongEnclave, "the next key's number is {next}");
@@ -99,7 +99,8 @@ impl Action for Announce {
             ensure!(
                 enclaves.may_reset(context.signer, &status),
                 TooSoon,
-                "keys are reset only once their holders have been silent for {} s",
+                "keys are reset only once no holder has sent a share for {} s, or for twice that \
+                 if one still speaks",
                 context.parameters.reset_seconds
             );
         } else {
@@ -136,6 +137,12 @@ impl Action for Announce {
         });
         enclaves.announced += 1;
         self.shares.iter().try_for_each(|share| enclaves.deliver(state, share))?;
+        if let Some(member) = enclaves.member_mut(context.signer) {
+            let (height, since) = (state.clock.height, state.clock.time);
+            member.inbox = self.inbox.map(|key| Inbox { key, height, since });
+            state.delete(&keys::share(context.signer));
+        }
+        exposure::note(state, &enclaves)?;
         state.put(&keys::enclaves(), &enclaves);
         state.put(&keys::epochs(), &Epochs { enclave: Some(self.key), ..epochs });
         state.record(Fact::KeyRegistered(self.key))?;

@@ -3,7 +3,7 @@
 use cycles_attest::{Collateral, Evidence, Refusal};
 
 use super::state::{recent_block, review, revocations};
-use super::{Enclaves, Member};
+use super::{Enclaves, Member, exposure};
 use crate::app::{Action, Context};
 use crate::error::{Stop, ensure};
 use crate::keys::{self, Key};
@@ -86,6 +86,7 @@ impl Action for Enrol {
 
         let mut enclaves = state.require(&keys::enclaves())?;
         if let Some(member) = enclaves.member_mut(account) {
+            member.inbox = member.inbox.filter(|_| member.is_approved(time));
             (member.verdict, member.approved, member.heard_at) = (verdict, true, time);
         } else {
             enclaves.make_room(state, context)?;
@@ -93,6 +94,8 @@ impl Action for Enrol {
             let member = Member { account, operator, verdict, approved, heard_at, nonce, inbox };
             enclaves.members.push(member);
         }
+        exposure::note(state, &enclaves)?;
+        exposure::check_room(state, operator)?;
         let height = state.clock.height;
         state.put(&keys::enclaves(), &enclaves);
         state.put(&keys::enrolled(account), &operator);

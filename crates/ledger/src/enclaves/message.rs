@@ -79,6 +79,9 @@ pub struct Announce {
     pub key: EnclavePublicKey,
     /// One for each of [`Enclaves::recipients`](crate::Enclaves::recipients), in that order.
     pub shares: Vec<Share>,
+    /// Replaces the enclave's own inbox. The blocks may hold a share to that one, in another's
+    /// announcement that lost the race.
+    pub inbox: Option<EnclavePublicKey>,
     /// Whether the keys that the enclave lacks are given up for lost.
     pub resets: bool,
 }
@@ -86,7 +89,7 @@ pub struct Announce {
 impl Announce {
     /// A chain's first key, from an enclave that has no backup.
     pub const fn first(key: EnclavePublicKey) -> Self {
-        Self { number: 0, key, shares: Vec::new(), resets: false }
+        Self { number: 0, key, shares: Vec::new(), inbox: None, resets: false }
     }
 }
 

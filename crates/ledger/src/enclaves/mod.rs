@@ -4,6 +4,7 @@
 
 mod action;
 mod enrolment;
+mod exposure;
 pub(crate) mod intake;
 pub(crate) mod message;
 pub(crate) mod state;
@@ -46,7 +47,7 @@ pub struct Member {
     pub heard_at: u64,
     /// Its latest nonce, and when that came.
     pub nonce: Option<([u8; 32], u64)>,
-    /// Where it takes its next share. A share uses it up.
+    /// Where it takes its next share. A share uses it up, and it ends with the approval.
     pub inbox: Option<Inbox>,
 }
 
@@ -175,18 +176,20 @@ impl Enclaves {
     }
 
     /// Whether it may give up the keys that it lacks for lost. Its inbox has to have stood empty
-    /// and their holders silent for long, so one share or one word from a holder prevents it.
+    /// for long, so one share prevents it. A holder's word only doubles that wait, since a host can
+    /// let its enclave talk and drop its shares.
     pub fn may_reset(&self, account: AccountId, status: &Status) -> bool {
         let (seconds, blocks) = (status.parameters.reset_seconds, status.parameters.window_blocks);
-        let has_waited = |inbox: Inbox| {
-            status.time >= inbox.since.saturating_add(seconds)
-                && status.height >= inbox.height.saturating_add(blocks)
-        };
         let lacking = self.keys.iter().filter(|key| !key.holders.contains(&account));
         let mut holders = (lacking.flat_map(|key| &key.holders))
             .filter_map(|&holder| self.approved(holder, status.time));
+        let are_silent = holders.all(|holder| holder.is_silent(seconds, status.time));
+        let wait = if are_silent { seconds } else { seconds.saturating_mul(2) };
+        let has_waited = |inbox: Inbox| {
+            status.time >= inbox.since.saturating_add(wait)
+                && status.height >= inbox.height.saturating_add(blocks)
+        };
         !self.holds_all(account)
             && self.member(account).and_then(|member| member.inbox).is_some_and(has_waited)
-            && holders.all(|holder| holder.is_silent(seconds, status.time))
     }
 }

@@ -3,7 +3,7 @@
 use cycles_attest::{Anchor, Revocations};
 use serde::{Deserialize, Serialize};
 
-use super::{Enclaves, EpochKey};
+use super::{Enclaves, EpochKey, exposure};
 use crate::error::Stop;
 use crate::keys::{self, Key};
 use crate::state::State;
@@ -32,6 +32,7 @@ pub(crate) fn init(state: &mut State, anchor: &Anchor) {
     state.put(&keys::anchor(), anchor);
     state.put(&revocations(), &Revocations::default());
     state.put(&keys::enclaves(), &Enclaves::default());
+    state.put(&exposure::key(), &Vec::new());
 }
 
 /// The operator of an enclave that the chain approves.
@@ -54,31 +55,45 @@ pub(crate) fn hear(state: &mut State, signer: AccountId) -> Result<AccountId, St
 }
 
 /// Holds every member to the policy, the revocations and the operators as they now are. Nothing
-/// more is sealed to a key that is in the hands of one that fails.
+/// more is sealed to a key that one which fails may have.
+///
+/// Mere expiry closes only a key that it leaves with no holder. An operator picks its collateral,
+/// and could otherwise end the key, and with it another's attempt, as often as it liked.
 pub(crate) fn review(state: &mut State) -> Result<(), Fault> {
     let (policy, revoked) = (state.require(&keys::attestation())?, state.require(&revocations())?);
-    let operators = state.require(&keys::governance())?.operators;
+    let (operators, time) = (state.require(&keys::governance())?.operators, state.clock.time);
     let (mut enclaves, mut epochs) =
         (state.require(&keys::enclaves())?, state.require(&keys::epochs())?);
-    let mut dismissed = Vec::new();
+    let passes = |operator, verdict: &_| {
+        operators.contains(&operator) && policy.admits(verdict, &revoked, time).is_ok()
+    };
+    let (mut approved, mut lapsed, mut dismissed) = (Vec::new(), Vec::new(), Vec::new());
     for member in &mut enclaves.members {
-        let is_sponsored = operators.contains(&member.operator);
-        let admitted = policy.admits(&member.verdict, &revoked, state.clock.time);
         let was_approved =
-            std::mem::replace(&mut member.approved, is_sponsored && admitted.is_ok());
-        if was_approved && !member.approved {
-            for key in enclaves.keys.iter_mut().filter(|key| key.holders.contains(&member.account))
-            {
-                key.retire(&mut epochs, 0);
-            }
+            std::mem::replace(&mut member.approved, passes(member.operator, &member.verdict));
+        if member.approved {
+            approved.push(member.account);
+        } else if was_approved {
+            // No share can come, so this time must not count towards a reset.
+            member.inbox = None;
+            lapsed.push(member.account);
             state.emit("enclave_lapsed", [("enclave", &member.account)]);
         }
-        dismissed.extend((!is_sponsored).then_some(member.account));
+        dismissed.extend((!operators.contains(&member.operator)).then_some(member.account));
+    }
+    let failed = state.require(&exposure::key())?.into_iter();
+    let failed = failed.filter(|it| !passes(it.operator, &it.verdict));
+    let exposed_below = failed.map(|it| it.announced).max().unwrap_or(0);
+    for key in &mut enclaves.keys {
+        let is_held_by = |some: &[AccountId]| key.holders.iter().any(|it| some.contains(it));
+        if key.number < exposed_below || is_held_by(&lapsed) && !is_held_by(&approved) {
+            key.retire(&mut epochs, 0);
+        }
     }
     dismissed.into_iter().for_each(|account| enclaves.remove(state, account));
     state.put(&keys::enclaves(), &enclaves);
     state.put(&keys::epochs(), &epochs);
-    Ok(())
+    exposure::note(state, &enclaves)
 }
 
 /// It has to follow the block's freeze.

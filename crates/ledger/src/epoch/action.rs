@@ -138,6 +138,11 @@ impl Action for Finish {
 
     fn check_stateful(&self, state: &State, context: &Context) -> Result<(), Stop> {
         let operator = approved(state, context.signer)?;
+        ensure!(
+            self.key.is_none() || self.key == state.require(&keys::epochs())?.enclave,
+            WrongEnclave,
+            "the result is sealed to a key that takes nothing more; make it anew"
+        );
         Ok(Attempt::load(state, operator, self.salt)?.staging.finish().map_err(refused)?)
     }
 

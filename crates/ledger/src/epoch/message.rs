@@ -3,7 +3,7 @@
 //! A result is a [`Begin`], its shards in any order, then its pieces in theirs, and a [`Finish`].
 
 use cycles_proof::{Manifest, Piece, ShardProof};
-use cycles_seal::Salt;
+use cycles_seal::{EnclavePublicKey, Salt};
 use serde::{Deserialize, Serialize};
 
 /// Has the open epoch freeze as soon as it can: at the end of this block, unless the one before is
@@ -62,4 +62,7 @@ pub struct Finish {
     /// The hash of the [vault](crate::requests::Stow) that goes with it, so that no host can drop
     /// that. With none, the enclave's memory is lost.
     pub vault: Option<[u8; 32]>,
+    /// The key to which what carries over is sealed, if it is to settle only while that is the
+    /// chain's. A host could otherwise hold it back until that key is revoked or lost.
+    pub key: Option<EnclavePublicKey>,
 }

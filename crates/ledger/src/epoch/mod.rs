@@ -34,7 +34,7 @@ pub struct Epochs {
     /// The last epoch that settled.
     pub last_settled: Option<u32>,
     /// The key to which records are sealed now. There is none before the first enclave, nor from
-    /// when one that holds it loses its approval until another announces the next.
+    /// when one that may have it is revoked, or its last holder lapses, until the next is announced.
     pub enclave: Option<EnclavePublicKey>,
 }
 

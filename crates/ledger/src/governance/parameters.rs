@@ -29,7 +29,7 @@ pub struct Parameters {
     pub grace_seconds: u64,
     /// How long the enclave that works on an epoch is silent before a backup takes over.
     pub takeover_seconds: u64,
-    /// How long all holders of a key are silent before an enclave that lacks it gives it up.
+    /// How long an enclave waits for a key before it gives it up. Twice that, if a holder speaks.
     pub reset_seconds: u64,
     /// No record is admitted into a sealed set of this many, frozen and open together.
     pub max_records: u64,

@@ -114,7 +114,12 @@ impl Message {
         let pieces =
             Piece::split(&proven.outputs).map(move |piece| AddPiece::new(salt, piece).into());
         let begin = Self::from(Begin { epoch, manifest: proven.manifest.clone() });
-        [begin].into_iter().chain(shards).chain(pieces).chain([Finish { salt, vault: None }.into()])
+        [begin].into_iter().chain(shards).chain(pieces).chain([Finish {
+            salt,
+            vault: None,
+            key: None,
+        }
+        .into()])
     }
 }
 

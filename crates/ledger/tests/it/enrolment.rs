@@ -9,9 +9,9 @@ use cycles_ledger::attest::{
 use cycles_ledger::query::GetEnclaves;
 use cycles_ledger::{
     Announce, Binding, CheckIn, Code, Decision, Enrol, Genesis, Ledger, MemoryStore, Message,
-    Rejection, ReportRevocations,
+    Rejection, ReportRevocations, Share,
 };
-use cycles_seal::{Draft, Terms};
+use cycles_seal::{Draft, EnclaveKey, Letter, Terms};
 use cycles_test_pki::{Machine, Pki, Sample};
 
 use crate::firm::firms;
@@ -203,6 +203,51 @@ fn an_enrolment_lapses_with_its_collateral_unless_it_is_renewed() {
     enrol(&mut net, &machine, "enclave");
     assert!(net.ask(GetEnclaves).holds_all(id("enclave")));
     assert_eq!(net.send("enclave", check_in()), Ok(()));
+}
+
+/// A holder, and a backup with an inbox whose collateral lasts a minute. Gives the backup's machine.
+fn with_a_short_lived_backup() -> (Testnet, Pki, Machine) {
+    let (mut net, pki, machine) = attested();
+    start(&mut net, &machine);
+    let mut backup = pki.machine(11);
+    backup.expires = START + 60;
+    enrol(&mut net, &backup, "backup");
+    let inbox = Some((EnclaveKey::generate().public(), Vec::new()));
+    net.send("backup", CheckIn { nonce: [1; 32], inbox, epoch: None }).unwrap();
+    (net, pki, backup)
+}
+
+#[test]
+fn one_holders_expiry_does_not_end_the_key_for_the_others_but_its_later_revocation_does() {
+    let (mut net, pki, _) = with_a_short_lived_backup();
+    let (inbox, letter) =
+        (net.ask(GetEnclaves).members[1].inbox.unwrap().key, Letter::from_bytes(vec![]));
+    net.send("enclave", Share { to: id("backup"), inbox, announced: 1, letter }).unwrap();
+    net.wait(60);
+    assert_eq!(net.send("backup", check_in()), Err(Code::Unauthorized));
+    assert_eq!(net.status().epochs.enclave, Some(net.enclave.public()));
+
+    let mut witness = pki.machine(12);
+    witness.revoked = vec![11];
+    net.send("alice", ReportRevocations { collateral: witness.collateral().to_bytes() }).unwrap();
+    assert_eq!(net.status().epochs.enclave, None);
+}
+
+#[test]
+fn the_time_in_which_an_enclave_is_not_approved_does_not_count_towards_a_reset() {
+    // With no block in between, the ledger has not noticed the expiry when the renewal comes.
+    for has_a_block_between in [true, false] {
+        let (mut net, _, mut backup) = with_a_short_lived_backup();
+        net.time += 3 * net.status().parameters.reset_seconds;
+        if has_a_block_between {
+            net.block(&[]);
+        }
+        backup.expires = START + DAY;
+        enrol(&mut net, &backup, "backup");
+        let key = EnclaveKey::generate().public();
+        let reset = Announce { number: 1, resets: true, ..Announce::first(key) };
+        assert_eq!(net.send("backup", reset), Err(Code::TooSoon));
+    }
 }
 
 #[test]

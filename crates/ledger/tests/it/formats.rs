@@ -19,7 +19,7 @@ fn the_same_blocks_always_give_this_state() {
     net.freeze();
     assert_eq!(
         hex::encode(net.store.hash()),
-        "ee2d5eb54d0175438f81c97310da4d3279baa4c0be8d61d57d0082de6de93da3"
+        "09ef3eacc861cf8010338e92469081eecdd02b84df32751d6bfb528c2c1c691f"
     );
 }
 

@@ -129,7 +129,11 @@ fn parts_that_do_not_fit_are_refused_and_do_no_harm() {
         ("admin", AddShard { salt, shard: hollow }.into(), Code::Malformed),
         ("admin", notices.clone(), Code::BadResult),
         ("admin", finish.clone(), Code::BadResult),
-        ("admin", Finish { salt: other.manifest.salt(), vault: None }.into(), Code::NotFound),
+        (
+            "admin",
+            Finish { salt: other.manifest.salt(), vault: None, key: None }.into(),
+            Code::NotFound,
+        ),
         ("admin", Begin { epoch: 1, manifest: other.manifest.clone() }.into(), Code::WrongEpoch),
         ("backup", second.clone(), Code::NotFound),
     ] {

@@ -107,14 +107,65 @@ fn no_share_goes_to_an_enclave_that_is_not_approved() {
     net.send("admin", enrol).unwrap();
     let inbox = offer_inbox(&mut net, "backup", &[]);
     vote(&mut net, "admin", &Decision::Attestation(Policy::simulated())).unwrap();
-    assert_eq!(net.status().epochs.enclave, Some(net.enclave.public()), "it never held the key");
+    assert_eq!(net.status().epochs.enclave, None, "a host may have passed it a share");
 
-    net.freeze();
     for to in ["backup", "alice"] {
         assert_eq!(net.send("admin", share(to, inbox, 1)), Err(Code::WrongEnclave));
         let announce = Announce { shares: vec![share(to, inbox, 2)], ..next_key(&net) };
         assert_eq!(net.send("admin", announce), Err(Code::WrongEnclave));
     }
+}
+
+#[test]
+fn a_revocation_closes_a_key_that_its_holder_disowned_or_took_away_and_no_later_key() {
+    let old = Measurement::simulated("old");
+    let with_holder = || {
+        let mut net = Testnet::with(|genesis| _ = genesis.attestation.measurements.insert(old));
+        let enrol = Enrol::attested(&Simulated::new(old), &net.quoted("admin", "broken")).unwrap();
+        net.send("admin", enrol).unwrap();
+        let inbox = offer_inbox(&mut net, "broken", &[]);
+        net.send("admin", share("broken", inbox, 1)).unwrap();
+        net
+    };
+    let evicted = || {
+        let mut net = with_holder();
+        net.wait(net.status().parameters.takeover_seconds);
+        for name in ["admin", "third", "fourth", "fifth"] {
+            net.send("admin", net.enrolment("admin", name)).unwrap();
+        }
+        assert!(net.ask(GetEnclaves).member(id("broken")).is_none());
+        net
+    };
+    let (mut disowned, mut rotated) = (with_holder(), evicted());
+    offer_inbox(&mut disowned, "broken", &[]);
+    rotated.freeze();
+    rotate(&mut rotated);
+    let later = rotated.status().epochs.enclave;
+    for (mut net, left) in [(disowned, None), (evicted(), None), (rotated, later)] {
+        vote(&mut net, "admin", &Decision::Attestation(Policy::simulated())).unwrap();
+        assert_eq!(
+            (net.status().epochs.enclave, net.ask(GetEnclaves).keys[0].closes_at),
+            (left, 0)
+        );
+    }
+}
+
+#[test]
+fn an_operator_cannot_grow_the_list_of_who_may_have_a_key_without_end() {
+    let program = |number: u32| Measurement::simulated(&number.to_string());
+    let mut net =
+        Testnet::with(|genesis| genesis.attestation.measurements.extend((0..32).map(program)));
+    let enrol = |net: &mut Testnet, number| {
+        let enrol =
+            Enrol::attested(&Simulated::new(program(number)), &net.quoted("admin", "other"));
+        net.send("admin", enrol.unwrap())
+    };
+    (0..31).for_each(|number| enrol(&mut net, number).unwrap());
+    assert_eq!([31, 0].map(|number| enrol(&mut net, number)), [Err(Code::AboveLimit), Ok(())]);
+    net.freeze();
+    rotate(&mut net);
+    net.wait(net.status().parameters.grace_seconds);
+    assert_eq!(enrol(&mut net, 31), Ok(()));
 }
 
 #[test]
@@ -254,4 +305,16 @@ fn keys_are_reset_only_after_a_long_wait_in_which_no_holder_spoke_or_shared() {
     let (history, key) = (net.history(), net.status().epochs.enclave.unwrap());
     assert!(history.ends_with(&[Fact::KeysLost, Fact::KeyRegistered(key), Fact::Lapsed(0)]));
     assert_eq!(numbers(&net), [1]);
+}
+
+#[test]
+fn a_holder_that_talks_and_does_not_share_only_doubles_the_wait_for_a_reset() {
+    let mut net = Testnet::new();
+    join(&mut net, "newcomer");
+    let twice = 2 * net.status().parameters.reset_seconds;
+    for (seconds, expected) in [(twice - 1, Err(Code::TooSoon)), (1, Ok(()))] {
+        net.time += seconds;
+        net.send("admin", CheckIn { nonce: [0; 32], inbox: None, epoch: None }).unwrap();
+        assert_eq!(net.send("newcomer", Announce { resets: true, ..next_key(&net) }), expected);
+    }
 }
