@@ -105,7 +105,7 @@ impl<'a> Chain<'a> {
         for piece in Piece::split(&outputs) {
             submit(AddPiece::new(salt, piece).into());
         }
-        submit(Finish { salt, vault: None }.into());
+        submit(Finish { salt, vault: None, key: None }.into());
         Seconds { whole: self.await_settlement(started), proving: proving.as_secs_f64() }
     }
 
