@@ -3,7 +3,7 @@
 //! | to | use |
 //! |---|---|
 //! | keep a wallet in a folder, or in memory | [`Wallet::create`], [`Wallet::open`], [`Wallet::new`] |
-//! | learn what happened | [`Wallet::sync`], then [`Wallet::books`] and [`Wallet::summary`] |
+//! | learn what happened | [`Wallet::sync`], then [`Wallet::books`], [`Wallet::summary`] and [`Wallet::write_downs`] |
 //! | declare debts, and pay one | [`Wallet::owe`], [`Wallet::pay`] |
 //! | tender, accept, exchange, lend or draw | [`Wallet::offer`] |
 //! | keep such offers in force | [`Wallet::choose`], [`Wallet::reorder`], [`Wallet::stop`], then [`Wallet::renew`] |
@@ -50,7 +50,7 @@ pub use books::{
     Books, Cause, Clearing, Consent, Item, ItemId, Line, Moment, Receivable, Reduction, State,
 };
 pub use contacts::{Contact, Contacts};
-pub use contracts::{FACILITY_DISCLOSURE, Facility};
+pub use contracts::{FACILITY_DISCLOSURE, Facility, WriteDown};
 pub use error::Error;
 pub use history::History;
 pub use network::{Connection, Freshness, Network, Token};

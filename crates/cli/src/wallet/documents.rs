@@ -3,10 +3,10 @@
 use std::path::PathBuf;
 
 use anyhow::{Context, bail};
-use cycles_documents::Statement;
+use cycles_documents::{Invoice, Party, Statement, Transfer};
 use cycles_round::Staging;
 use cycles_treasury::{file_stem, statement};
-use cycles_wallet::Error;
+use cycles_wallet::{Clearing, Debt, Error, WriteDown};
 use serde_json::json;
 
 use super::session::{Common, Freshness, Session};
@@ -15,6 +15,17 @@ use crate::documents::delivery::Parcel;
 use crate::documents::notices::Forms;
 use crate::documents::postings::Formats;
 use crate::terminal;
+
+/// What a write-down is paid out of, since the chain does not say whether by coins or collateral.
+const OUTSIDE: &str = "outside a clearing";
+
+/// What one set of files is made from.
+struct Paper {
+    /// What an error calls it.
+    name: String,
+    stem: String,
+    statement: Statement,
+}
 
 /// Write a clearing's set-off notice, as PDF and as JSON
 #[derive(clap::Args)]
@@ -32,6 +43,9 @@ pub(super) struct Notices {
 /// Write a clearing's postings for your accounting program
 #[derive(clap::Args)]
 #[command(after_help = "\
+A facility's loan that was repaid directly or liquidated gets a file of its own, unless you name a
+--clearing. It is booked against the holding \"outside a clearing\".
+
 Examples:
   cycles wallet postings --format datev --accounts accounts.csv --out postings
   cycles wallet postings --format hledger --all --out postings")]
@@ -93,28 +107,50 @@ impl Destination {
 
 impl Notices {
     pub(super) fn run(self, common: &Common) -> anyhow::Result<Report> {
-        self.selection.write(&common.reading(&self.selection.freshness)?, self.forms.maker()?)
+        let session = common.reading(&self.selection.freshness)?;
+        self.selection.write(self.selection.statements(&session)?, self.forms.maker()?)
     }
 }
 
 impl Postings {
     pub(super) fn run(self, common: &Common) -> anyhow::Result<Report> {
         let session = common.reading(&self.selection.freshness)?;
-        let id_of = |name: &str| Some(session.name(session.party(name).ok()?));
-        self.selection.write(&session, self.formats.maker(&Default::default(), id_of)?)
+        let id_of = |name: &str| match name {
+            OUTSIDE => Some(OUTSIDE.into()),
+            _ => Some(session.name(session.party(name).ok()?)),
+        };
+        let mut papers = self.selection.statements(&session)?;
+        papers.extend(self.selection.write_downs(&session)?);
+        self.selection.write(papers, self.formats.maker(&Default::default(), id_of)?)
     }
+}
+
+/// A write-down as the payment of its debts out of the holding [`OUTSIDE`].
+fn paid_outside(session: &Session, it: &WriteDown) -> anyhow::Result<Paper> {
+    let (chain, entry) = (&session.network.status.chain, it.at.entry);
+    let party = |address| Party::new(session.name(address));
+    let day = it.at.date().context("a write-down's time is beyond the calendar")?;
+    let round = format!("{}/write-down-{entry}", chain.id);
+    let mut statement = Statement::new(round, day, party(session.wallet.address()));
+    statement.currency = Some(chain.unit.clone());
+    for Debt { number, counterparty, amount, set_off, .. } in &it.debts {
+        statement.payables.push(Invoice::new(number, party(*counterparty), *amount, *set_off));
+    }
+    statement.transfers.push(Transfer::new(OUTSIDE, -it.total, -it.total));
+    let stem = format!("{}_write-down-{entry}", statement.firm.file_stem());
+    Ok(Paper { name: format!("the write-down of {day}"), stem, statement })
 }
 
 impl Selection {
     fn write(
         &self,
-        session: &Session,
+        papers: Vec<Paper>,
         make: impl Fn(&Statement, &mut Parcel) -> anyhow::Result<()>,
     ) -> anyhow::Result<Report> {
         let (mut files, mut warnings) = (Vec::new(), std::collections::BTreeSet::new());
-        for (epoch, statement) in self.statements(session)? {
-            let mut parcel = Parcel::new(file_stem(&statement, epoch));
-            make(&statement, &mut parcel).with_context(|| format!("clearing {epoch}"))?;
+        for Paper { name, stem, statement } in papers {
+            let mut parcel = Parcel::new(stem);
+            make(&statement, &mut parcel).context(name)?;
             files.append(&mut parcel.files);
             warnings.extend(parcel.warnings);
         }
@@ -122,7 +158,25 @@ impl Selection {
         self.destination.write(&files)
     }
 
-    fn statements(&self, session: &Session) -> anyhow::Result<Vec<(u32, Statement)>> {
+    /// Whoever takes the last clearing's postings each time has to miss none, so those come with
+    /// every write-down since the clearing before.
+    fn write_downs(&self, session: &Session) -> anyhow::Result<Vec<Paper>> {
+        let (wallet, mut since) = (&session.wallet, 0);
+        if !self.clearing.is_empty() {
+            return Ok(Vec::new());
+        }
+        if !self.all {
+            let has_effect = |it: &&Clearing| {
+                statement(wallet, it.epoch).is_ok_and(|statement| statement.has_effect())
+            };
+            let mut latest = wallet.books().clearings().iter().rev().filter(has_effect);
+            since = latest.nth(1).map_or(0, |clearing| clearing.at.entry);
+        }
+        let all = wallet.write_downs()?;
+        all.iter().filter(|it| it.at.entry > since).map(|it| paid_outside(session, it)).collect()
+    }
+
+    fn statements(&self, session: &Session) -> anyhow::Result<Vec<Paper>> {
         let books = session.wallet.books();
         if let Some(&missing) = self.clearing.iter().find(|&&epoch| books.clearing(epoch).is_none())
         {
@@ -147,7 +201,11 @@ impl Selection {
                 "no clearing has changed your books yet.\n`cycles wallet status` says when the next one closes."
             );
         }
-        found.reverse();
-        Ok(found)
+        let paper = |(epoch, statement)| Paper {
+            name: format!("clearing {epoch}"),
+            stem: file_stem(&statement, epoch),
+            statement,
+        };
+        Ok(found.into_iter().rev().map(paper).collect())
     }
 }

@@ -1,12 +1,13 @@
 //! `cycles wallet facility`: credit from contracts.
 
+pub(super) mod reminders;
 mod words;
 
 use std::io::IsTerminal;
 
-use anyhow::{Context, bail};
+use anyhow::{Context, anyhow, bail};
 use cycles_abi::Bounds;
-use cycles_ledger::Coin;
+use cycles_ledger::{Code, Coin};
 use cycles_model::{Decimal, Rate};
 use cycles_wallet::{Error, FACILITY_DISCLOSURE, Facility, Sent};
 use serde_json::json;
@@ -229,8 +230,15 @@ impl Open {
         let sent = session
             .send(|wallet, node| wallet.open_facility(node, &id, contract, &bounds, &coins))?;
         session.refresh();
-        let done = "The facility is open. Clearings draw on it only as far as that clears debt.";
-        Ok(Report::of_sent(sent, &id, done))
+        let mut done =
+            "The facility is open. Clearings draw on it only as far as that clears debt."
+                .to_owned();
+        // Its own limit, or an earlier `draw`, may allow less than was just agreed.
+        let own = session.wallet.own_facilities(&session.node).unwrap_or_default();
+        if let Some(now) = own.iter().find(|it| it.contract == contract && it.consent.is_some()) {
+            done += &format!("\nAt present they can draw {}.", words::available(&session, now)?);
+        }
+        Ok(Report::of_sent(sent, &id, &done))
     }
 
     fn agree(&self, offer: &str) -> anyhow::Result<()> {
@@ -287,14 +295,49 @@ fn repay(
     let facility = which.find(&session)?;
     let contract = facility.contract;
     let amount = amount.map(|amount| session.network.amount(amount)).transpose()?;
+    if amount.is_some_and(|amount| amount.is_zero()) {
+        bail!("the amount has to be above zero.");
+    }
     let Some(payment) = session.wallet.repayment(&session.node, &facility, amount)? else {
         return Ok(Report::new("Nothing was sent: you owe it nothing.", json!({"sent": false})));
     };
     let what =
         amount.map_or(format!("all at {}", session.network.status.height), |it| session.steps(it));
     let (id, denom) = (id.or(format_args!("repay {contract} {what}")), payment.denom.clone());
-    let paid = money(session.network.token(&denom)?.quantity(payment.amount)?, Some(&denom));
-    let sent = session.send(|wallet, node| wallet.repay_facility(node, &id, contract, payment))?;
+    let (needed, paid) = (payment.amount, words::units(&session, payment.amount, &denom)?);
+    let mut is_short = false;
+    let sent = session.send(|wallet, node| {
+        let sent = wallet.repay_facility(node, &id, contract, payment);
+        sent.inspect_err(|error| is_short = error.code() == Some(Code::InsufficientFunds))
+    });
+    let sent = sent.map_err(|error| {
+        is_short.then(|| shortfall(&session, needed, &denom)).flatten().unwrap_or(error)
+    })?;
     session.refresh();
-    Ok(Report::of_sent(sent, &id, &format!("Paid it {paid}. It returns whatever you did not owe.")))
+    let mut done = format!("Paid it {paid}. It returns whatever you did not owe.");
+    let write_downs = session.wallet.write_downs()?;
+    if let Some(it) =
+        write_downs.iter().rfind(|it| (it.contract, it.at.height) == (contract, sent.height))
+    {
+        let fall = session.money(it.total);
+        done += &format!("\nYour loans are {fall} less. Anything more that it kept is interest.");
+    }
+    Ok(Report::of_sent(sent, &id, &done))
+}
+
+/// Says what a repayment lacks, if the public account cannot cover it.
+fn shortfall(session: &Session, needed: u128, denom: &str) -> Option<anyhow::Error> {
+    let held = session.wallet.public_account(&session.node).ok()?.balance(denom);
+    let private = session.wallet.books().balance(cycles_ledger::asset_address(denom)).0;
+    let show = |units| words::units(session, units, denom).ok();
+    let advice = match private {
+        0 => format!("Have it funded: {}", session.wallet.account()),
+        _ => format!(
+            "Your private balance is {}: `withdraw` from it first, or `tender` it for a clearing.",
+            show(private)?
+        ),
+    };
+    let (is_short, needed, held) = (held < needed, show(needed)?, show(held)?);
+    is_short
+        .then(|| anyhow!("that takes {needed}, and your public account holds {held}.\n{advice}"))
 }

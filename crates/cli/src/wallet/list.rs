@@ -103,6 +103,7 @@ const fn state(item: &Item) -> (&'static str, &'static str) {
         State::Open => ("open", ""),
         State::Frozen => ("clearing", "being cleared"),
         State::Dormant => ("dormant", "dormant"),
+        State::Cancelled if item.facility().is_some() => ("cancelled", "ended outside a clearing"),
         State::Cancelled => ("cancelled", "cancelled"),
         _ => ("settled", "settled"),
     }
@@ -115,7 +116,7 @@ fn debt(session: &Session, item: &Item, is_payable: bool) -> anyhow::Result<([St
     let (original, set_off, left) =
         (money(item.original)?, money(item.cleared())?, money(item.amount())?);
     let rate = match item.terms() {
-        Some(Terms::Loan { rate, .. }) => Some(rate),
+        Some(Terms::Loan { rate, .. }) if !item.is_interest() => Some(rate),
         _ => None,
     };
     let reductions = item.reductions.iter().map(|it| {

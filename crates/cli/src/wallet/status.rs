@@ -1,12 +1,15 @@
 //! `sync`, `status` and `clearings`: what happened, and where the firm stands.
 
+use std::collections::BTreeMap;
+
 use anyhow::Context;
 use cycles_model::Decimal;
 use cycles_round::grouped;
 use cycles_seal::Kind;
-use cycles_wallet::{Clearing, Debt, Item, NewLoan, Scope, Summary};
+use cycles_wallet::{Debt, Item, NewLoan, Scope, Summary};
 use serde_json::{Value, json};
 
+use super::facilities::reminders;
 use super::session::{Common, Freshness, Session};
 use super::standing::renew;
 use super::words::{Report, clause, text, time};
@@ -48,12 +51,13 @@ pub(super) struct Clearings {
 impl Sync {
     pub(super) fn run(self, common: &Common) -> anyhow::Result<Report> {
         let wallet = common.open()?;
-        let known = wallet.books().clearings().len();
+        let known =
+            (wallet.books().clearings().len(), wallet.write_downs().map_or(0, |it| it.len()));
         let mut session = common.online_with(wallet)?;
         let renewed = renew(&mut session, if self.renew { Scope::All } else { Scope::Choices });
         let renewed = renewed.context("the books are up to date, but a renewal failed")?;
         remind(&session);
-        let mut report = clearings(&session, &session.wallet.books().clearings()[known..])?;
+        let mut report = clearings(&session, known)?;
         let height = session.network.status.height;
         report.json["height"] = height.into();
         report.text += &renewed.text;
@@ -66,7 +70,7 @@ impl Sync {
 impl Clearings {
     pub(super) fn run(self, common: &Common) -> anyhow::Result<Report> {
         let session = common.reading(&self.freshness)?;
-        let mut report = clearings(&session, session.wallet.books().clearings())?;
+        let mut report = clearings(&session, (0, 0))?;
         if report.text.is_empty() {
             report.text = "No clearing has changed anything for you yet.".into();
         }
@@ -123,14 +127,22 @@ pub(super) fn remind(session: &Session) {
     }
 }
 
-fn clearings(session: &Session, clearings: &[Clearing]) -> anyhow::Result<Report> {
-    let (mut text, mut json) = (String::new(), Vec::new());
-    for clearing in clearings {
+/// The clearings and the write-downs after so many of each, in the order in which they happened.
+fn clearings(session: &Session, known: (usize, usize)) -> anyhow::Result<Report> {
+    let (mut texts, mut clearings, mut write_downs) = (BTreeMap::new(), Vec::new(), Vec::new());
+    for clearing in session.wallet.books().clearings().iter().skip(known.0) {
         let one = summarise(session, &session.wallet.summary(clearing.epoch)?)?;
-        text += &(one.text + "\n");
-        json.push(one.json);
+        texts.insert(clearing.at.entry, one.text + "\n");
+        clearings.push(one.json);
     }
-    Ok(Report::new(text, json!({"unit": session.network.unit(), "clearings": json})))
+    for write_down in session.wallet.write_downs()?.iter().skip(known.1) {
+        let one = reminders::write_down(session, write_down);
+        texts.insert(write_down.at.entry, one.text + "\n");
+        write_downs.push(one.json);
+    }
+    let unit = session.network.unit();
+    let json = json!({"unit": unit, "clearings": clearings, "write_downs": write_downs});
+    Ok(Report::new(texts.into_values().collect::<String>(), json))
 }
 
 fn summarise(session: &Session, summary: &Summary) -> anyhow::Result<Report> {
@@ -233,10 +245,15 @@ impl Status {
         let and_loans =
             clause((loans > 0).then_some(loans), |it| format!(" and {}", counted(it, "loan")));
         text += &format!(
-            "You owe {} on {}{and_loans}.\n\n",
+            "You owe {} on {}{and_loans}.\n",
             session.money(owes),
             counted(invoices, "invoice")
         );
+        let facilities = match self.freshness.offline {
+            true => Report::new("", Value::Null),
+            false => reminders::positions(&session)?,
+        };
+        text += &(facilities.text + "\n");
         let balances = self.balances(&session)?;
         let json = json!({
             "address": wallet.address().to_string(), "account": wallet.account(), "chain": status.chain.id,
@@ -244,7 +261,7 @@ impl Status {
             "open_clearing": open, "closes_at": status.freezes_at(), "clearing_under_way": frozen,
             "enclave_attested": status.enclave_is_attested(), "has_enclave": status.epochs.enclave.is_some(),
             "stranded": wallet.lapsing().iter().filter(|item| item.is_stranded()).count(), "owed": owes.to_string(),
-            "balances": balances.json,
+            "balances": balances.json, "facilities": facilities.json,
         });
         Ok(Report::new(text + &balances.text, json))
     }

@@ -1,5 +1,7 @@
 //! Any credit facility, through the interface that they all have.
 
+use std::collections::BTreeSet;
+
 use cycles_abi::facility::{Msg, Position, Query, Standard, Terms};
 use cycles_abi::{AssetBound, Bounds, RATE_PARTS};
 use cycles_client::Error::Refused;
@@ -10,7 +12,7 @@ use cycles_model::{Amount, Rate};
 
 use super::{answer, call, consent, fuel, json, question};
 use crate::send::{Request, Step};
-use crate::{Error, Network, Sent, Wallet};
+use crate::{Error, Item, Network, Sent, Wallet};
 
 /// What a firm has to be told before it opens a facility.
 pub const FACILITY_DISCLOSURE: &str = "This facility is a public contract. Opening it shows \
@@ -48,6 +50,22 @@ pub struct Facility {
 }
 
 impl Facility {
+    /// The steps that it says the firm owes, with interest.
+    pub fn owed(&self) -> u64 {
+        self.position.as_ref().map_or(0, |it| it.principal.saturating_add(it.interest))
+    }
+
+    /// The steps that this epoch could draw: its own figure, as far as the consent allows.
+    pub fn available(&self, epoch: u32) -> u64 {
+        let holds = |it: &&Bounds| it.last_epoch >= epoch && it.max_rate >= self.terms.rate;
+        match (&self.position, self.consent.as_ref().filter(holds)) {
+            (Some(position), Some(bounds)) if !self.is_benched => {
+                position.available.min(bounds.borrow.saturating_sub(self.owed()))
+            }
+            _ => 0,
+        }
+    }
+
     /// The most interest on so many steps for so many days at its rate: what the ledger would let
     /// it collect. `None` if that is beyond counting.
     pub fn cost(&self, steps: u64, days: u32) -> Option<u64> {
@@ -105,8 +123,23 @@ fn vetted(mut terms: Terms, network: &Network) -> Option<(Terms, Rate)> {
 impl Wallet {
     /// Every contract of the last sync that answers as a facility, with its terms on the node's word.
     pub fn facilities(&self, node: &(impl Node + ?Sized)) -> Result<Vec<Facility>, Error> {
+        self.described(node, self.books.contracts().map(|it| it.0))
+    }
+
+    /// The same for those that the firm has ever opened or borrowed from. The node learns who asks.
+    pub fn own_facilities(&self, node: &(impl Node + ?Sized)) -> Result<Vec<Facility>, Error> {
+        let lenders = self.books.items().iter().filter_map(Item::facility);
+        let own: BTreeSet<_> = self.books.consents().map(|it| it.0).chain(lenders).collect();
+        self.described(node, self.books.contracts().map(|it| it.0).filter(|it| own.contains(it)))
+    }
+
+    fn described(
+        &self,
+        node: &(impl Node + ?Sized),
+        contracts: impl Iterator<Item = AccountId>,
+    ) -> Result<Vec<Facility>, Error> {
         let mut facilities = Vec::new();
-        for (contract, _) in self.books.contracts() {
+        for contract in contracts {
             let terms = ask(node, &question(contract, &Standard::Facility(Query::Terms {})));
             let found = terms.map_err(Error::from).and_then(|terms| {
                 let known = ask(node, &GetContract(contract))?.filter(|it| it.account == contract);
@@ -171,7 +204,7 @@ impl Wallet {
     }
 
     /// The coins that pay `amount` of a facility's debt, or else all of it with a minute's more
-    /// interest. All is never more than the ledger holds to be owed. `None` if nothing is.
+    /// interest. It is never more than the ledger holds to be owed. `None` if nothing is.
     /// The books have to be in sync.
     pub fn repayment(
         &self,
@@ -183,10 +216,8 @@ impl Wallet {
         self.known_to(contract)?;
         let tie = self.proven(node, &GetTie { contract, party: self.address() })?;
         let owed = tie.unwrap_or_default().debt.at(network.status.time.saturating_add(60));
-        let Some(amount) = amount.or(Amount::new(owed)).filter(|it| owed > 0 && !it.is_zero())
-        else {
-            return Ok(None);
-        };
+        let steps = amount.unwrap_or(Amount::MAX).steps().min(owed);
+        let Some(amount) = Amount::new(steps).filter(|it| !it.is_zero()) else { return Ok(None) };
         let token = network.token(facility.terms.denom.as_deref().ok_or(Error::Unpayable)?)?;
         let units = network.units_worth(&token, amount).ok_or(Error::Unpayable)?;
         Ok(Some(Coin::new(units.0, &token.denom)))

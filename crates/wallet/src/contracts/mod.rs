@@ -2,6 +2,7 @@
 
 mod consent;
 mod facility;
+mod write_downs;
 
 use cycles_client::{Node, ask};
 use cycles_ledger::contracts::{
@@ -14,6 +15,7 @@ use serde::de::DeserializeOwned;
 use serde_json::Value;
 
 pub use self::facility::{FACILITY_DISCLOSURE, Facility};
+pub use self::write_downs::WriteDown;
 use crate::send::{Request, Step};
 use crate::{Error, Sent, Wallet};
 

@@ -122,12 +122,17 @@ fn an_overdraft_is_booked_from_drawing_through_interest_to_closing() {
     let facility = firm.facility(&chain.node, contract).unwrap();
     assert_eq!((owed(&firm), facility.position.as_ref().unwrap().principal), (7200, 7200));
     assert!(firm.close_facility(&chain.node, contract).is_err());
-    for (id, amount, left) in [("some", Some(Amount::from(200)), 7000), ("rest", None, 0)] {
+    assert_eq!(facility.available(3), 0, "the facility offers more, but the consent is gone");
+    for (id, amount, left) in [("some", 200, 7000), ("more than all", u32::MAX, 0)] {
+        let amount = Some(Amount::from(amount));
         let payment = firm.repayment(&chain.node, &facility, amount).unwrap().unwrap();
         firm.repay_facility(&chain.node, id, contract, payment).unwrap();
         firm.sync(&chain.node).unwrap();
         assert_eq!(owed(&firm), left);
     }
+    let write_downs = firm.write_downs().unwrap();
+    let falls: Vec<_> = write_downs.iter().flat_map(|it| lines(&it.debts)).collect();
+    assert_eq!(falls, ["loan-1 2.00 of 72.00", "loan-1 70.00 of 70.00"]);
     assert_eq!(firm.repayment(&chain.node, &facility, None).unwrap(), None);
     assert_eq!(
         [(); 2].map(|()| firm.close_facility(&chain.node, contract).unwrap().is_some()),
@@ -135,6 +140,50 @@ fn an_overdraft_is_booked_from_drawing_through_interest_to_closing() {
     );
     let account = firm.public_account(&chain.node).unwrap();
     assert_eq!((account.balance(GOLD), account.balance(EURC)), (FUNDS, FUNDS - 7200));
+    check_restores(&chain, &[&firm]);
+}
+
+#[test]
+fn a_stablecoin_is_drawn_within_the_consent_and_burnt_in_and_out_of_clearings() {
+    let mut chain = start();
+    let [mut firm, mut supplier] = chain.firms();
+    let collateral =
+        json!({"denom": GOLD, "loan_to_value": 50_000_000, "liquidation": 80_000_000, "bonus": 0});
+    let terms = json!({"name": "Valley euro", "symbol": "vEUR", "collateral": collateral});
+    let contract = deploy(&chain, &mut supplier, "stablecoin", &terms);
+    let coin = cycles_abi::denom(&contract.to_string(), "vEUR");
+    let asset = cycles_ledger::asset_address(&coin);
+    open(&chain, &mut firm, contract, 5000, &[Coin::new(40_000, GOLD)]);
+    let takes = Terms::Accept { asset, limit: None, max_price: None };
+    supplier.offer(&chain.node, "take", takes, None).unwrap();
+    for (number, steps) in [("S-1", 1000), ("S-2", 2000)] {
+        firm.owe(&chain.node, &[invoice(&supplier, number, steps)]).unwrap();
+        chain.settle(0, [&mut firm, &mut supplier]);
+    }
+    let [facility] = &firm.own_facilities(&chain.node).unwrap()[..] else { panic!("it has one") };
+    assert_eq!(
+        (facility.owed(), facility.available(2), facility.available(u32::MAX)),
+        (3000, 2000, 0)
+    );
+    assert_eq!(supplier.own_facilities(&chain.node).unwrap(), []);
+
+    let pays = Terms::Tender { asset, limit: None, min_price: None };
+    supplier.offer(&chain.node, "pay", pays, None).unwrap();
+    supplier.owe(&chain.node, &[invoice(&firm, "F-1", 400)]).unwrap();
+    chain.settle(0, [&mut firm, &mut supplier]);
+    assert_eq!(lines(&firm.summary(2).unwrap().payables)[0], "loan-0 4.00 of 10.00");
+    assert_eq!(firm.write_downs().unwrap(), []);
+
+    supplier.withdraw(&chain.node, "out", &coin, None, firm.account()).unwrap();
+    let payment = firm.repayment(&chain.node, facility, None).unwrap().unwrap();
+    firm.repay_facility(&chain.node, "all", contract, payment).unwrap();
+    firm.close_facility(&chain.node, contract).unwrap().unwrap();
+    firm.sync(&chain.node).unwrap();
+    let [write_down] = &firm.write_downs().unwrap()[..] else { panic!("there is one") };
+    assert_eq!(lines(&write_down.debts), ["loan-0 6.00 of 6.00", "loan-1 20.00 of 20.00"]);
+    assert_eq!(write_down.total, 26.into());
+    let account = firm.public_account(&chain.node).unwrap();
+    assert_eq!((account.balance(GOLD), account.balance(&coin)), (FUNDS, 0));
     check_restores(&chain, &[&firm]);
 }
 

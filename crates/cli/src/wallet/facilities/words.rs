@@ -21,7 +21,7 @@ fn quantity(session: &Session, units: u128, denom: &str) -> anyhow::Result<Decim
     Ok(session.network.token(denom)?.quantity(units)?)
 }
 
-fn units(session: &Session, units: u128, denom: &str) -> anyhow::Result<String> {
+pub(super) fn units(session: &Session, units: u128, denom: &str) -> anyhow::Result<String> {
     Ok(money(quantity(session, units, denom)?, Some(denom)))
 }
 
@@ -30,8 +30,9 @@ fn share(parts: u32) -> anyhow::Result<Rate> {
     Ok(Rate::from_parts(parts)?)
 }
 
-fn owed(position: &Position) -> u64 {
-    position.principal.saturating_add(position.interest)
+/// The facility's own figure leaves out the consent.
+pub(super) fn available(session: &Session, facility: &Facility) -> anyhow::Result<String> {
+    steps(session, facility.available(session.network.status.epochs.open))
 }
 
 pub(super) fn cost(session: &Session, facility: &Facility, amount: u64) -> anyhow::Result<String> {
@@ -51,9 +52,13 @@ pub(super) fn list(session: &Session, facilities: &[Facility]) -> anyhow::Result
     let mut rows = vec![headings.map(String::from)];
     for it in facilities {
         let against = it.terms.collateral.as_ref().map_or("", |it| &it.denom).to_owned();
-        let owed = it.position.as_ref().map(|it| steps(session, owed(it))).transpose()?;
+        let owed = it.position.as_ref().map(|_| steps(session, it.owed())).transpose()?;
         let (number, rate) = (it.number.to_string(), it.rate.to_string());
-        let remark = if it.is_benched { "out of action" } else { "" }.into();
+        let remark = match &it.position {
+            Some(position) if position.liquidatable => "your collateral can be sold".into(),
+            _ if it.is_benched => "out of action".into(),
+            _ => String::new(),
+        };
         let [name, kind] = [&it.terms.name, &it.terms.kind].map(|text| quoted(text));
         rows.push([number, name, kind, rate, against, owed.unwrap_or_default(), remark]);
     }
@@ -131,8 +136,12 @@ fn terms(facility: &Facility) -> anyhow::Result<String> {
 fn standing(session: &Session, facility: &Facility, it: &Position) -> anyhow::Result<Vec<String>> {
     let show = |amount| steps(session, amount);
     let mut lines = vec![
-        format!("You owe {}, of which {} is interest.", show(owed(it))?, show(it.interest)?),
-        format!("Your limit is {}, and {} is available.", show(it.limit)?, show(it.available)?),
+        format!("You owe {}, of which {} is interest.", show(facility.owed())?, show(it.interest)?),
+        format!("Its limit for you is {}.", show(it.limit)?),
+        format!(
+            "Within that and your own bounds, clearings can draw {} more.",
+            available(session, facility)?
+        ),
     ];
     if it.credit > 0 {
         lines.push(format!("You are owed {}.", show(it.credit)?));
@@ -173,7 +182,12 @@ fn consent(session: &Session, facility: &Facility, bounds: &Bounds) -> anyhow::R
             "Clearings may borrow from it for you until you owe {most}, at {rate} or less."
         ));
         lines.push(cost(session, &dearest, bounds.borrow)?);
-        lines.push("What you are owed, or tender, then repays it with no action of yours.".into());
+        lines.push(match &facility.terms.denom {
+            Some(denom) => {
+                format!("What you are paid or tender in {denom} then repays it by itself.")
+            }
+            None => "What you are owed, or tender, then repays it by itself.".into(),
+        });
     }
     if bounds.lend > 0 {
         let most = steps(session, bounds.lend)?;
@@ -207,9 +221,9 @@ fn consent(session: &Session, facility: &Facility, bounds: &Bounds) -> anyhow::R
     Ok(lines)
 }
 
-fn as_json(session: &Session, facility: &Facility) -> anyhow::Result<Value> {
+pub(super) fn as_json(session: &Session, facility: &Facility) -> anyhow::Result<Value> {
     let amount = |steps: u64| anyhow::Ok(session.network.money(steps.into())?.to_string());
-    let Facility { terms, .. } = facility;
+    let (terms, open) = (&facility.terms, session.network.status.epochs.open);
     let collateral = terms.collateral.as_ref().map(|it| {
         anyhow::Ok(json!({
             "denom": it.denom, "loan_to_value_percent": share(it.loan_to_value)?.percent().to_string(),
@@ -220,7 +234,7 @@ fn as_json(session: &Session, facility: &Facility) -> anyhow::Result<Value> {
         let pledged =
             terms.collateral.as_ref().map(|of| quantity(session, it.collateral.0, &of.denom));
         anyhow::Ok(json!({
-            "limit": amount(it.limit)?, "available": amount(it.available)?,
+            "limit": amount(it.limit)?, "available": amount(facility.available(open))?,
             "principal": amount(it.principal)?, "interest": amount(it.interest)?,
             "credit": amount(it.credit)?, "collateral": text(pledged.transpose()?),
             "liquidatable": it.liquidatable,
