@@ -1,7 +1,7 @@
 //! Sending, paying, reducing and cancelling single invoices.
 
 use cycles_model::Amount;
-use cycles_wallet::{Funding, ItemId, Verdict};
+use cycles_wallet::{Cause, Funding, ItemId, Verdict};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
@@ -85,6 +85,8 @@ struct Cancelled {
 struct NewRemainder {
     /// What is to be left.
     left: Money,
+    /// What was left when that was chosen. If a clearing has changed it since, nothing is done.
+    from: Option<Money>,
     /// Confirms that part of a loan owed to the firm is given up.
     forgive: Option<bool>,
 }
@@ -215,11 +217,34 @@ fn cancel(call: &Call, Cancellation { ids, forgive }: Cancellation) -> Result<Li
     Ok(List { items: items.into_iter().map(cancelled).collect::<Result<_>>()? })
 }
 
-fn reduce(call: &Call, NewRemainder { left, forgive }: NewRemainder) -> Result<InvoiceDetail> {
+/// Whether the firm itself has lowered an item from the one amount to the other.
+fn has_reduced(view: &View, id: ItemId, from: u128, to: u128) -> bool {
+    view.wallet.books().item(id).is_some_and(|item| {
+        let befores = [item.original].into_iter().chain(item.reductions.iter().map(|it| it.after));
+        befores.zip(&item.reductions).any(|(before, fall)| {
+            (before, fall.after) == (from, to) && !matches!(fall.cause, Cause::Epoch(_))
+        })
+    })
+}
+
+fn reduce(
+    call: &Call,
+    NewRemainder { left, from, forgive }: NewRemainder,
+) -> Result<InvoiceDetail> {
     let (desk, id) = (call.desk()?, call.param("id")?);
     desk.send(|wallet, node, view| {
         let (debt, left) = (find(view, id)?, u128::from(view.amount("left", left)?.steps()));
         let item = changeable(debt, forgive)?;
+        let from = from.map(|from| view.amount("from", from)).transpose()?;
+        // Whoever pays the difference some other way would pay again what a clearing has paid.
+        if let Some(from) = from.map(|it| u128::from(it.steps())).filter(|&it| it != debt.left) {
+            if has_reduced(view, item, from, left) {
+                return Ok(None);
+            }
+            let now = format!("{} {}", view.money(debt.left)?, view.network()?.unit());
+            let mend = format!("it has changed meanwhile, and {now} is left. Look at it again");
+            return Err(Code::Conflict.because(mend).at("from"));
+        }
         if left > debt.left && debt.left > 0 {
             let most = view.money(debt.left)?;
             return Err(Problem::invalid("left", format_args!("only {most} is left of it now")));

@@ -109,12 +109,13 @@ impl Desk {
     }
 
     /// Sends the standing choices that have changed. What fails is tried again in the background.
-    pub(crate) fn send_choices(&self) {
+    pub(crate) fn send_choices(&self) -> Result<()> {
         let sent = self.send(|wallet, node, _| {
             while wallet.renew(node, Scope::Choices)?.more {}
             Ok(())
         });
-        self.note_renewal(sent);
+        self.note_renewal(sent.clone());
+        sent
     }
 
     /// The node, once it has answered. The wallet is not held meanwhile.

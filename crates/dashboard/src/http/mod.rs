@@ -207,17 +207,15 @@ impl Site {
         input: &[u8],
     ) -> Result<Reply> {
         let (route, key) = (&self.routes[route], key(head)?);
-        let call = Call { app: &self.app, params, key };
+        let request = [route.name.as_bytes(), head.uri.path().as_bytes(), input];
+        let call = Call { app: &self.app, params, key, request };
         if route.needs_key {
             call.id()?;
         }
         let act = || (route.handler)(&call, input);
         match key {
             None => act(),
-            Some(key) => {
-                let request = [route.name.as_bytes(), head.uri.path().as_bytes(), input];
-                self.app.replies.once(key, &request, act)
-            }
+            Some(key) => self.app.replies.once(key, &call, act),
         }
     }
 }

@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 use std::sync::{Arc, Mutex};
 
-use super::route::Reply;
+use super::route::{Call, Reply};
 use crate::lock;
 use crate::problem::{Code, Result};
 
@@ -30,12 +30,11 @@ impl Replies {
     pub(super) fn once(
         &self,
         key: &str,
-        request: &[&[u8]],
+        call: &Call,
         act: impl FnOnce() -> Result<Reply>,
     ) -> Result<Reply> {
-        let mut hasher = blake3::Hasher::new_keyed(&self.secret);
-        request.iter().for_each(|part| _ = hasher.update(&part.len().to_le_bytes()).update(part));
-        let (digest, slot) = (hasher.finalize(), self.slot(key));
+        let (digest, slot) =
+            (call.hash_with(blake3::Hasher::new_keyed(&self.secret)), self.slot(key));
         let mut slot = lock(&slot);
         match &*slot {
             Some((first, reply)) if *first == digest => Ok(reply.clone()),

@@ -24,6 +24,8 @@ pub(crate) struct Call<'a> {
     pub(crate) app: &'a App,
     pub(super) params: Vec<(&'static str, String)>,
     pub(super) key: Option<&'a str>,
+    /// Its operation, path and input.
+    pub(super) request: [&'a [u8]; 3],
 }
 
 impl Call<'_> {
@@ -40,6 +42,18 @@ impl Call<'_> {
         self.key.map(|key| format!("api {key}")).ok_or_else(|| {
             Code::Invalid.because("this call needs an Idempotency-Key header, such as a new UUID")
         })
+    }
+
+    /// Tells a repeat from another request. It is the same in every run, so it hides no secret.
+    pub(crate) fn digest(&self) -> blake3::Hash {
+        self.hash_with(blake3::Hasher::new())
+    }
+
+    pub(super) fn hash_with(&self, mut hasher: blake3::Hasher) -> blake3::Hash {
+        for part in self.request {
+            hasher.update(&(part.len() as u64).to_le_bytes()).update(part);
+        }
+        hasher.finalize()
     }
 
     pub(crate) fn desk(&self) -> Result<Arc<Desk>> {

@@ -169,8 +169,11 @@ impl Journey {
         let (acme, ids) = (&self.acme, [self.id("B-11"), self.id("B-12")]);
         let reduce = format!("POST /invoices/{}/reduce", ids[0]);
         assert_eq!(acme.refused(&reduce, json!({"left": "2000"})), "invalid left");
-        let reduced = acme.ok(&reduce, json!({"left": "1000"}));
-        assert_eq!(rows(&reduced["reductions"], "clearing amount left"), ["null 234.50 1000.00"]);
+        for _ in 0..2 {
+            let reduced = acme.ok(&reduce, json!({"left": "1000", "from": "1234.50"}));
+            let falls = rows(&reduced["reductions"], "clearing amount left");
+            assert_eq!(falls, ["null 234.50 1000.00"]);
+        }
         for _ in 0..2 {
             let cancelled = acme.ok("POST /invoices/cancel", json!({"ids": ids}));
             assert_eq!(
@@ -280,6 +283,15 @@ impl Journey {
             rows(&owed["reductions"], "clearing amount left"),
             [format!("{clearing} 70.00 0.00")]
         );
+        // Either would have the firm pay again, some other way, what the clearing has just paid.
+        let open = acme.get("/invoices?side=owe&state=open");
+        let cleared = open["items"].as_array().unwrap().iter().find(|it| it["cleared"] != "0.00");
+        let cleared = cleared.unwrap();
+        for left in [&json!("1"), &cleared["left"]] {
+            let reduce = format!("POST /invoices/{}/reduce", row(cleared, "id"));
+            let body = json!({"left": left, "from": cleared["amount"]});
+            assert_eq!(acme.refused(&reduce, body), "conflict from");
+        }
         for id in [row(&owed, "id"), self.id("loan")] {
             assert_eq!(
                 acme.refused("POST /invoices/cancel", json!({"ids": [id]})),

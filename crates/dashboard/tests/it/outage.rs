@@ -7,7 +7,7 @@ use std::sync::atomic::{AtomicU8, Ordering::SeqCst};
 use std::thread;
 use std::time::Duration;
 
-use serde_json::json;
+use serde_json::{Value, json};
 
 use crate::chain::{Chain, EURC};
 use crate::client::{Client, PASSPHRASE, row, rows};
@@ -82,7 +82,9 @@ fn a_node_that_is_down_or_slow_shows_as_that_with_the_last_figures() {
         client.refused("POST /deposits", json!({"asset": EURC, "amount": "1"})),
         "node_down null"
     );
-    let offers = client.ok("POST /offers", json!({"kind": "accept", "asset": EURC}));
+    let accept = json!({"kind": "accept", "asset": EURC});
+    assert_eq!(client.refused("POST /offers", accept), "unconfirmed null");
+    let offers = client.get("/offers");
     assert!(offers["problem"].is_string() && offers["accept"][0]["state"] == "pending");
 
     // After a restart the books are still there, and what only the node knows is unknown.
@@ -126,4 +128,44 @@ fn a_request_that_comes_again_acts_once() {
     client.ok("POST /wallet/unlock", json!({"passphrase": PASSPHRASE}));
     assert_eq!(send("a", &other).unwrap_err(), "key_reused");
     assert_eq!(money(&client), "EURC 20 80");
+}
+
+#[test]
+fn a_change_to_an_offer_succeeds_only_once_sent_and_no_retry_undoes_a_later_one() {
+    let mut chain = Chain::start();
+    let (url, mode) = relay(&chain.url);
+    let client = Client::of_acme(&url);
+    let send = |line: &str, key: &str, body: &Value| match client.keyed(line, key, body) {
+        Ok(offers) => rows(&offers["lend"], "limit state").join(", "),
+        Err(error) => row(&error, "code"),
+    };
+    let restart = || {
+        client.ok("POST /wallet/lock", json!({}));
+        client.ok("POST /wallet/unlock", json!({"passphrase": PASSPHRASE}));
+    };
+    let terms = |limit| json!({"limit": limit, "rate": "5"});
+    let partner = chain.partner(1).address().to_string();
+    let line = json!({"kind": "lend", "partner": partner, "limit": "100", "rate": "5"});
+    assert_eq!(send("POST /offers", "make", &line), "100.00 open");
+    let id = row(&client.get("/offers"), "lend/0/id");
+    let (change, stop) = (format!("PUT /offers/{id}"), format!("DELETE /offers/{id}"));
+    assert_eq!(send(&change, "raise", &terms("900")), "900.00 open");
+
+    client.ok("POST /invoices", json!({"partner": partner, "number": "1", "amount": "1"}));
+    chain.close();
+    assert_eq!(send(&change, "lower", &terms("10")), "unconfirmed");
+    chain.settle();
+    assert_eq!(send(&change, "lower", &terms("10")), "10.00 open");
+    restart();
+    assert_eq!(send(&change, "raise", &terms("900")), "10.00 open");
+    assert_eq!(send("POST /offers", "make", &line), "10.00 open");
+    assert_eq!(send(&change, "lower", &terms("11")), "key_reused");
+
+    mode.store(CLOSING, SeqCst);
+    assert_eq!(send(&stop, "stop", &json!({})), "unconfirmed");
+    mode.store(PASSING, SeqCst);
+    assert_eq!(send(&stop, "stop", &json!({})), "");
+    restart();
+    assert_eq!(send("POST /offers", "make", &line), "");
+    assert_eq!(send(&stop, "stop", &json!({})), "");
 }

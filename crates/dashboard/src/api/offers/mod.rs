@@ -1,5 +1,6 @@
 //! Ways to pay and be paid. Those made here are the wallet's standing choices.
 
+mod choosing;
 mod terms;
 
 use cycles_model::Date;
@@ -8,6 +9,7 @@ use cycles_wallet::{Choice, ChoiceState, Item, ItemId, Limit, State};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+use self::choosing::choose;
 use self::terms::{Conditions, OfferKind, Subject};
 use super::Nothing;
 use crate::desk::{Party, View};
@@ -39,7 +41,7 @@ pub(super) fn routes() -> Vec<Route> {
             list,
             "What the firm tenders, accepts, lends and draws",
         ),
-        Route::new("GET /credit/quote", "quoteCredit", quote, "The most that a loan would cost"),
+        Route::new("GET /credit/quote", "quoteCredit", quote, "What a loan would cost until a day"),
     ];
     routes.extend(changes.map(Route::sending));
     routes
@@ -245,54 +247,44 @@ fn list(call: &Call, _: Nothing) -> Result<Offers> {
     Ok(offers)
 }
 
-/// Stores a change to the standing choices, and sends it if the node is there.
-fn choose(
-    call: &Call,
-    edit: impl FnOnce(&mut cycles_wallet::Wallet) -> Result<()>,
-) -> Result<Offers> {
-    let desk = call.desk()?;
-    desk.view().network()?;
-    desk.edit(edit)?;
-    desk.send_choices();
-    list(call, Nothing {})
-}
-
 fn create(call: &Call, new: NewOffer) -> Result<Offers> {
     let (NewOffer { kind, asset, partner, limit, price, rate, due, renews }, view) =
         (new, call.books()?);
     let conditions = Conditions { limit, price, rate, due, renews };
-    let terms = Subject::new(&view, kind, asset, partner)?.terms(&view, &conditions)?;
     let id = format!("offer-{}", &blake3::hash(call.id()?.as_bytes()).to_hex()[..16]);
-    choose(call, |wallet| match wallet.choices().iter().find(|choice| choice.id == id) {
-        None => Ok(wallet.choose(&id, terms, conditions.renewal())?),
-        Some(earlier) if earlier.terms == terms => Ok(()),
-        Some(_) => Err(cycles_wallet::Error::IdReused(id).into()),
-    })
+    choose(call, Some(&id_of(&id)), |wallet| {
+        let terms = Subject::new(&view, kind, asset, partner)?.terms(&view, &conditions)?;
+        Ok(wallet.choose(&id, terms, conditions.renewal())?)
+    })?;
+    list(call, Nothing {})
 }
 
 fn change(call: &Call, conditions: Conditions) -> Result<Offers> {
     let (view, id) = (call.books()?, call.param::<String>("id")?);
-    choose(call, |wallet| {
+    choose(call, Some(&id), |wallet| {
         let choices = wallet.choices();
         let choice = standing(&choices, &id)?;
         let unknown = || Code::Conflict.because("this offer cannot be changed");
         let subject = Subject::read(&view, choice.terms)?.ok_or_else(unknown)?.0;
         Ok(wallet.choose(&choice.id, subject.terms(&view, &conditions)?, conditions.renewal())?)
-    })
+    })?;
+    list(call, Nothing {})
 }
 
 fn order(call: &Call, NewOrder { ids }: NewOrder) -> Result<Offers> {
-    choose(call, |wallet| {
+    choose(call, None, |wallet| {
         let choices = wallet.choices();
         let own = ids.iter().map(|id| Ok(&*standing(&choices, id).map_err(Problem::of("ids"))?.id));
         Ok(wallet.reorder(&own.collect::<Result<Vec<_>>>()?)?)
-    })
+    })?;
+    list(call, Nothing {})
 }
 
 fn stop(call: &Call, _: Nothing) -> Result<Offers> {
     let Ok(item) = call.param("id").map(ItemId) else {
         let id: String = call.param("id")?;
-        return choose(call, |wallet| Ok(wallet.stop(&standing(&wallet.choices(), &id)?.id)?));
+        choose(call, Some(&id), |wallet| Ok(wallet.stop(&standing(&wallet.choices(), &id)?.id)?))?;
+        return list(call, Nothing {});
     };
     call.desk()?.send(|wallet, node, view| {
         let terms =
