@@ -71,7 +71,7 @@ function route(moved) {
   shownStage = stage();
   for (const dialog of document.querySelectorAll("dialog")) if (!dialog.querySelector(".busy")) dialog.remove();
   const content = choose(section, id, new URLSearchParams(query));
-  showPage(content, section === "start" ? "" : section, shownStage === "ready");
+  showPage(content, section === "start" || (shownStage !== "ready" && section !== "try") ? "" : section, shownStage === "ready");
   const heading = content.querySelector("h1");
   document.title = `${heading?.textContent} · Cycles`;
   if (!moved) return;

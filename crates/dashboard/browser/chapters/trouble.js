@@ -17,7 +17,8 @@ export async function waitsAndFails({ visitor }) {
     assert.doesNotMatch(await page.locator("main").innerText(), /€/, `${name} shows no amount that it does not know`);
     if (name === "Overview") await visitor.audits("error");
     await page.unrouteAll({ behavior: "wait" });
-    await visitor.press("Try again");
+    // A change in the books may have mended the page already.
+    await visitor.button("Try again").evaluateAll((buttons) => buttons.forEach((it) => it.click()));
     await page.getByText("The disk is full.").waitFor({ state: "detached" });
   }
 }

@@ -13,7 +13,7 @@ import { addCollateral, closeFacility, limitDraws, openFacility, repayFacility, 
 /** @import { Content } from "../lib/dom.js" */
 
 const KINDS = new Map([
-  ["overdraft", "An overdraft. It pays your bills when your own means run out, and what you are owed later pays it back."],
+  ["overdraft", "It pays your bills when your own means run out. What you are owed later pays it back."],
   ["stablecoin", "It issues new money against your collateral when you draw, and takes it back as you repay."],
   ["mutual-credit", "Mutual credit. Members pay each other in the club’s own unit, and may go below zero up to a limit."],
   ["trust-network", "A trust network. Credit passes along a chain of firms that trust each other, each up to its own limit."],
@@ -28,7 +28,7 @@ function terms({ rate: yearly, asset, collateral }) {
     ["Interest", isZero(yearly) ? "None" : `${rate(yearly)} a year, on what is drawn`],
     ["Pays in", asset && named(asset)],
     ["Collateral", collateral ? [named(collateral.asset), h("small", {}, `Borrow up to ${rate(collateral.loan_to_value)} of its value`)] : "None"],
-    ["Collateral may be sold", collateral && `If the debt passes ${rate(collateral.liquidation)} of its value`],
+    ["It may be sold", collateral && `If the debt passes ${rate(collateral.liquidation)} of its value`],
   ];
 }
 
@@ -37,7 +37,7 @@ function state({ position, consent, is_paused }) {
   if (position?.liquidatable) return badge("At risk", "bad");
   if (is_paused) return badge("Out of service", "warn");
   if (!position) return null;
-  return consent && !consent.expired ? badge("Open", "good") : badge("Stopped", "warn");
+  return consent && !consent.expired ? badge("Active", "good") : badge("Stopped", "warn");
 }
 
 /**

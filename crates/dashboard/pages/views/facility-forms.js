@@ -28,7 +28,7 @@ export async function openFacility({ id, name, rate: yearly, collateral, needs, 
   const limit = amountField({ name: "limit", label: "Borrow at most", hint: "The network holds the facility to this, whatever its own limit is." });
   const pledge = collateral && !position ? await fundsField(collateral.asset, "Collateral, from your public account") : null;
   const review = async () => [
-    h("p", {}, `If all ${money(limit.read())} were drawn today, at ${rate(yearly)} a year:`),
+    h("p", {}, `If all ${money(limit.read())} were drawn today, at ${rate(yearly)} a year and before any compounding:`),
     facts([
       ...(await costOf({ amount: limit.read(), rate: yearly })),
       ["You pledge now", collateral && pledge && named(units(pledge.read(), collateral.asset))],
@@ -36,9 +36,8 @@ export async function openFacility({ id, name, rate: yearly, collateral, needs, 
       ["It may have you paid in", needs.accept.length > 0 && named(needs.accept.join(", "))],
       ["It may lend for you", needs.lend && `Up to ${money(limit.read())}`],
     ]),
-    note("warn",
-      collateral && `If the debt passes ${rate(collateral.liquidation)} of your collateral’s value, as when its price falls, the collateral can be sold without warning. `,
-      disclosure),
+    collateral && note("warn", `If the debt passes ${rate(collateral.liquidation)} of your collateral’s value, as when its price falls, the collateral can be sold without warning.`),
+    note("plain", disclosure),
   ];
   reviewedDialog({
     title: ["Open ", named(name)], terms: [limit, pledge], review, action: "Agree and open",

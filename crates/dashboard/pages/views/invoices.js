@@ -74,7 +74,7 @@ export function invoicesPage(query) {
     card(null,
       h("div", { class: "toolbar", role: "search" },
         segments("Direction", [["owe", "You owe"], ["owed", "Owed to you"], ["", "Both"]], filter.side, (side) => refine({ side })),
-        searchBox("Search invoices", filter.q, (q) => refine({ q })),
+        searchBox("Search", filter.q, (q) => refine({ q })),
         states),
       filter.partner && note("plain", "These are one partner’s invoices. ", h("a", { href: "#/invoices" }, "Show everyone’s")),
       summary,

@@ -82,6 +82,7 @@ export function recordPage() {
       columns(
         card({ title: "What a lender would see", about: own && `As of ${moment(own.at)}` }, own ? summaryFacts(own) : empty("search", "You have not asked yet", ASKING)),
         grantsCard(grants)),
-      others.length > 0 && columns(others.map((it) => card({ title: ["Record of ", party(it.firm)], about: `As of ${moment(it.at)}` }, summaryFacts(it)))),
+      others.length > 0 && columns(others.map((it) => card({ title: ["Record of ", party(it.firm)], about: `As of ${moment(it.at)}` }, summaryFacts(it),
+        note("plain", "A firm declares its own bills, and can leave some out or invent trade. Compare this with its accounts.")))),
     ]));
 }
