@@ -2,6 +2,7 @@
 
 mod attestation;
 mod cometbft;
+mod contracts;
 mod cosmjs;
 mod crash;
 mod dev;
