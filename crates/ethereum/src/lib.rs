@@ -1,0 +1,1 @@
+//! Watches and drives the escrow on Ethereum.

@@ -1,0 +1,1 @@
+//! Carries IBC packets between two chains.
