@@ -103,6 +103,12 @@ codes! {
     BadCode = 122,
     /// The block's fuel was used up. The transaction has paid for its bytes, and used its sequence.
     NoBlockFuel = 123,
+    /// An IBC message does not hold, or does not fit its client, connection or channel.
+    BadIbc = 130,
+    /// The light client of the other chain has expired or is frozen.
+    ClientInactive = 131,
+    /// What is said of Ethereum is not proven, not final or out of order, or there is no bridge.
+    BadBridge = 140,
 }
 
 impl Code {

@@ -20,8 +20,14 @@ pub enum Substore {
     Enclaves,
     /// Epochs, attempts and settlements.
     Epoch,
+    /// The bridge to Ethereum.
+    Ethereum,
     /// Parameters, roles and votes.
     Governance,
+    /// IBC's clients, connections, channels and packets, under the paths and in the forms of ICS-24.
+    Ibc,
+    /// What IBC's applications keep: assets from other chains, escrows and interchain accounts.
+    Interchain,
     /// Sealed requests to the enclave, and its answers.
     Requests,
     /// The sealed set, in pages of up to 60 kB.
@@ -39,7 +45,10 @@ impl Substore {
         Self::Contracts,
         Self::Enclaves,
         Self::Epoch,
+        Self::Ethereum,
         Self::Governance,
+        Self::Ibc,
+        Self::Interchain,
         Self::Requests,
         Self::Sealed,
         Self::Tags,
@@ -55,7 +64,10 @@ impl Substore {
             Self::Enclaves => "enclaves",
             Self::Requests => "requests",
             Self::Epoch => "epoch",
+            Self::Ethereum => "ethereum",
             Self::Governance => "governance",
+            Self::Ibc => "ibc",
+            Self::Interchain => "interchain",
             Self::Sealed => "sealed",
             Self::Tags => "tags",
         }

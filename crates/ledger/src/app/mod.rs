@@ -137,6 +137,7 @@ impl Ledger {
         contracts::end_block(&mut state)?;
         epoch::clock::end_block(&mut state)?;
         enclaves::state::end_block(&mut state, block)?;
+        crate::ethereum::end_block(&mut state)?;
         requests::end_block(&mut state)?;
         sealed::set::sweep(&mut state)?;
         state.save_clock();

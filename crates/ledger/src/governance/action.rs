@@ -44,6 +44,7 @@ impl Decision {
                 check_accounts("operators", operators, 0..=MAX_OPERATORS)?
             }
             Self::Closer(_) => {}
+            Self::Ethereum(decision) => decision.check(state)?,
             Self::Attestation(policy) => {
                 policy.validate(&state.require(&keys::anchor())?).map_err(Rejection::malformed)?
             }
@@ -63,6 +64,7 @@ impl Decision {
             Self::Asset(asset) => assets::state::define(state, asset)?,
             Self::Operators(operators) => governance.operators.clone_from(operators),
             Self::Attestation(policy) => state.put(&keys::attestation(), policy),
+            Self::Ethereum(decision) => decision.enact(state)?,
             Self::Closer(closer) => governance.closer = *closer,
             Self::Validators(validators) => governance.validators.clone_from(validators),
         }

@@ -41,6 +41,8 @@ pub enum Decision {
     Validators(Vec<Validator>),
     /// Replaces the approved measurements and states of hardware, for enrolled enclaves too.
     Attestation(Policy),
+    /// Changes the bridge to Ethereum.
+    Ethereum(crate::ethereum::Decision),
 }
 
 /// A decision that some validators have voted for, but not yet enough.

@@ -37,6 +37,9 @@ pub fn answer(
         Locate::PATH => serve(data, |Locate(record)| Ok(Set::load(state)?.locate(state, &record)?)),
         _ => (crate::contracts::answer(state, path, data))
             .or_else(|| crate::requests::answer(state, path, data))
+            .or_else(|| crate::ibc::answer(state, path, data))
+            .or_else(|| crate::ica::answer(state, path, data))
+            .or_else(|| crate::ethereum::answer(state, path, data))
             .unwrap_or_else(|| cosmos::answer(state, path, data)),
     })
 }

@@ -95,6 +95,9 @@ messages! {
     Finish = "/cycles.v1.MsgFinish",
     ;
     Contracts: crate::contracts::Message,
+    Ethereum: crate::ethereum::Message,
+    Ibc: crate::ibc::Message,
+    Ica: crate::ica::Message,
     Requests: crate::requests::Message,
 }
 

@@ -1,0 +1,1 @@
+//! The bridge to an escrow on Ethereum.

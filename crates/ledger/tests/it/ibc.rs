@@ -1,0 +1,1 @@
+//! IBC: clients, connections, channels and the transfer of assets.

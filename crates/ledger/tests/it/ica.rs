@@ -1,0 +1,1 @@
+//! Interchain accounts, as controller and as host.

@@ -1,0 +1,1 @@
+//! The relayer, between real chains.
