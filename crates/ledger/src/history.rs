@@ -1,4 +1,5 @@
-//! The log of all that happened to the sealed set, without the proofs.
+//! The log of all that happened to the sealed set, without the proofs, and of money that came from
+//! other chains or left for them.
 //!
 //! It lies outside the tree, which holds its [`Head`]. A wallet reads all of it and scans at home:
 //!
@@ -7,12 +8,15 @@
 //! - [`Fact::Settled`] replaces those by the outputs in the pieces that it lists;
 //! - [`Fact::Lapsed`] makes them live again, unchanged.
 
+mod moves;
+
 use std::fmt;
 
 use cycles_proof::Piece;
 use cycles_seal::{Batch, Change, EnclavePublicKey, Live};
 use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
 
+pub use self::moves::{Ending, Move, Route};
 use crate::{Frozen, Rejection, Settlement};
 
 /// One entry of the history.
@@ -26,7 +30,7 @@ pub struct Entry {
     pub fact: Fact,
 }
 
-/// What happened to the sealed set.
+/// What happened.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 #[expect(clippy::large_enum_variant, reason = "most entries own far more on the heap")]
@@ -52,6 +56,8 @@ pub enum Fact {
     /// Keys were given up for lost. A record that is live or frozen now may go dormant unless its
     /// owner reseals it.
     KeysLost,
+    /// Public coins came from another chain, left for one, or were refunded.
+    Moved(Move),
 }
 
 impl Entry {

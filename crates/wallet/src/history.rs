@@ -133,7 +133,7 @@ fn event(
         }
         Fact::Contracts(fact) => Event::Contracts(Box::new(fact)),
         Fact::KeysLost => Event::KeysLost,
-        Fact::KeyRegistered(_) => return Some(None),
+        Fact::KeyRegistered(_) | Fact::Moved(_) => return Some(None),
         _ => return None,
     }))
 }
