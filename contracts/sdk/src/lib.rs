@@ -7,6 +7,7 @@
 //! | take and pay coins | [`coins`] |
 //! | answer a turn | [`post`] and [`more`] |
 //! | keep state, and go through it a page at a time | [`Item`], [`Map`] |
+//! | act on another chain | [`remote`] |
 //! | charge interest | [`Debt`] |
 //! | lend against collateral | [`Security`] |
 //!
@@ -18,6 +19,7 @@ pub mod coins;
 mod debt;
 mod error;
 pub mod math;
+pub mod remote;
 mod response;
 mod security;
 mod storage;

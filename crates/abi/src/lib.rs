@@ -5,6 +5,7 @@
 //! | the ledger calls the entry point `sudo` | [`Sudo`] |
 //! | a contract returns `CosmosMsg::Custom` | [`Msg`], with [`Intent`]s in a turn |
 //! | a contract asks `QueryRequest::Custom` | [`Query`] |
+//! | a contract acts on another chain | [`Errand`], and then its [`Fate`] |
 //! | a wallet handles any facility | [`facility`] |
 //!
 //! Amounts of debt are whole *steps* of the chain's unit of account, and amounts of an asset are
@@ -12,7 +13,9 @@
 //! one, written `cycles1…`. A *rate* is yearly, in parts of [`RATE_PARTS`]. A *day* counts from
 //! 1970-01-01, and a *time* is in Unix seconds. `docs/contracts.md` has the rules.
 
+mod bytes;
 mod consent;
+mod errand;
 pub mod facility;
 mod history;
 mod intent;
@@ -21,7 +24,9 @@ mod money;
 mod query;
 mod sudo;
 
+pub use bytes::Bytes;
 pub use consent::{AssetBound, Bounds, Consent};
+pub use errand::{Errand, Fate, RemoteAccount, RemoteMsg};
 pub use history::{BASIS_POINTS, CreditSummary, History, Inquiry, OpenDebt};
 pub use intent::{Intent, Node};
 pub use message::{Msg, denom};

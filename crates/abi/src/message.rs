@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::{Intent, Node, Units};
+use crate::{Errand, Intent, Node, Units};
 
 /// The name of the asset with this symbol, of the contract with this account.
 pub fn denom(contract: &str, symbol: &str) -> String {
@@ -51,5 +51,25 @@ pub enum Msg {
         units: Units,
         /// The account.
         to: String,
+    },
+    /// Asks another chain for an interchain account, unless one is open or opening there. A relayer
+    /// does the rest, and then [`Query::RemoteAccount`](crate::Query::RemoteAccount) gives it.
+    OpenAccount {
+        /// This chain's end of the connection, such as `connection-0`.
+        connection: String,
+    },
+    /// Sends an errand on its way. [`Query::Fate`](crate::Query::Fate) gives what comes of it.
+    Dispatch {
+        /// Any number that no other errand of this contract has.
+        id: u64,
+        /// The time, by the other chain's clock, from which it can no longer take effect.
+        deadline: u64,
+        /// What to do.
+        errand: Errand,
+    },
+    /// Erases an errand that is no longer pending, which frees its id.
+    Forget {
+        /// The errand.
+        id: u64,
     },
 }

@@ -51,6 +51,18 @@ pub enum Query {
         /// The most parties on this page.
         limit: u32,
     },
+    /// Gives an `Option` of this contract's [`RemoteAccount`](crate::RemoteAccount), once the other
+    /// chain has made it. Only on the chain.
+    RemoteAccount {
+        /// This chain's end of the connection.
+        connection: String,
+    },
+    /// Gives an `Option` of the [`Fate`](crate::Fate) of one of this contract's errands. Only on
+    /// the chain.
+    Fate {
+        /// The errand.
+        id: u64,
+    },
 }
 
 /// Where the chain and the asking contract are.

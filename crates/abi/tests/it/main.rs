@@ -1,7 +1,10 @@
 //! Deployed code never changes, so the JSON that it reads and writes must not either.
 
 use cycles_abi::facility::{self, Standard};
-use cycles_abi::{Intent, Msg, Node, Notice, Outcome, Price, Query, Results, Sudo, Turn, Units};
+use cycles_abi::{
+    Bytes, Errand, Fate, Intent, Msg, Node, Notice, Outcome, Price, Query, RemoteMsg, Results,
+    Sudo, Turn, Units,
+};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
@@ -35,6 +38,24 @@ fn calls_messages_and_queries_keep_their_json() {
     assert_spelt(Query::Status {}, r#"{"status":{}}"#);
     let open = Standard::Facility(facility::Msg::Open { party: "cyc1a".into() });
     assert_spelt(open, r#"{"facility":{"open":{"party":"cyc1a"}}}"#);
+}
+
+#[test]
+fn errands_and_their_fates_keep_their_json() {
+    let funds = vec![("cash".into(), Units(5))];
+    let messages = vec![RemoteMsg::Execute { contract: "c".into(), msg: "{}".into(), funds }];
+    let errand = Errand::Transact { connection: "connection-0".into(), messages };
+    assert_spelt(
+        Msg::Dispatch { id: 1, deadline: 9, errand },
+        r#"{"dispatch":{"id":1,"deadline":9,"errand":{"transact":{"connection":"connection-0","messages":[{"execute":{"contract":"c","msg":"{}","funds":[["cash","5"]]}}]}}}}"#,
+    );
+    assert_spelt(Fate::Pending, r#""pending""#);
+    assert_spelt(Fate::TimedOut, r#""timed_out""#);
+    let data = vec![Bytes(vec![0, 0xfe]), Bytes::default()];
+    assert_spelt(Fate::Done { data }, r#"{"done":{"data":["00fe",""]}}"#);
+    for wrong in [r#""0""#, r#""0x00""#, r#""+1""#, r#""é""#] {
+        assert!(serde_json::from_str::<Bytes>(wrong).is_err(), "{wrong}");
+    }
 }
 
 #[test]
