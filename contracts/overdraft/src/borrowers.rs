@@ -130,6 +130,7 @@ pub(crate) fn position(deps: Deps, party: &str, now: u64) -> Result<Option<Posit
             credit: 0,
             collateral: Units(line.collateral),
             liquidatable: price.is_some_and(|it| collateral.is_unsafe(line.collateral, it, owed)),
+            outside: None,
         }
     }))
 }

@@ -100,6 +100,7 @@ fn query(deps: Deps, env: Env, query: Query) -> Result<Binary> {
                 denom: Some(denom),
                 collateral: Some(collateral.terms()),
                 needs: Needs { borrow: true, ..Needs::default() },
+                outside: None,
             })
         }
         Query::Facility(facility::Query::Position { party }) => {

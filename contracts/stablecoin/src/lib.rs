@@ -105,6 +105,7 @@ fn query(deps: Deps, env: Env, query: Query) -> Result<Binary> {
                 denom: Some(config.denom(&env)),
                 collateral: Some(config.collateral.terms()),
                 needs: Needs { borrow: true, ..Needs::default() },
+                outside: None,
                 name: config.name,
             })
         }
