@@ -23,6 +23,11 @@ pub fn status(deps: Deps) -> Result<Status> {
     ask(deps, Query::Status {})
 }
 
+/// The seconds from a freeze after which its epoch lapses, unless it has settled.
+pub fn result_seconds(deps: Deps) -> Result<u64> {
+    ask(deps, Query::ResultSeconds {})
+}
+
 /// The price that a freeze would use now, unless the asset's oracles are silent.
 pub fn price(deps: Deps, denom: &str) -> Result<Option<Price>> {
     ask(deps, Query::Price { denom: denom.to_owned() })

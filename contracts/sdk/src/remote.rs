@@ -2,7 +2,7 @@
 //! when it next runs, in its turn or in a call that anyone may make.
 
 use cosmwasm_std::Deps;
-use cycles_abi::{Errand, Fate, Msg, Query, RemoteAccount, RemoteMsg};
+use cycles_abi::{Errand, Fate, Msg, Origin, Query, RemoteAccount, RemoteMsg};
 use serde::Serialize;
 
 use crate::chain::ask;
@@ -37,4 +37,9 @@ pub fn fate(deps: Deps, id: u64) -> Result<Option<Fate>> {
 /// Erases an errand whose fate has been booked.
 pub fn forget(id: u64) -> Message {
     custom(Msg::Forget { id })
+}
+
+/// The chain from which an asset came, unless it is this chain's own.
+pub fn origin(deps: Deps, denom: &str) -> Result<Option<Origin>> {
+    ask(deps, Query::Origin { denom: denom.to_owned() })
 }

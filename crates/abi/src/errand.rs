@@ -130,3 +130,26 @@ pub struct RemoteAccount {
     /// Whether its channel is open. If not, [`Msg::OpenAccount`](crate::Msg::OpenAccount) opens another.
     pub is_open: bool,
 }
+
+/// The chain from which an asset came to this one.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Origin {
+    /// It came over IBC.
+    Ibc {
+        /// This chain's end of the connection.
+        connection: String,
+        /// This chain's end of the channel.
+        channel: String,
+        /// The other chain's end of it.
+        remote_channel: String,
+        /// What that chain's packets call it. That is its name there, if it is that chain's own.
+        remote_denom: String,
+    },
+    /// It is held by the escrow on Ethereum.
+    Ethereum {
+        /// The token, as `0x…` in lower case.
+        token: String,
+    },
+}

@@ -26,7 +26,7 @@ mod sudo;
 
 pub use bytes::Bytes;
 pub use consent::{AssetBound, Bounds, Consent};
-pub use errand::{Errand, Fate, RemoteAccount, RemoteMsg};
+pub use errand::{Errand, Fate, Origin, RemoteAccount, RemoteMsg};
 pub use history::{BASIS_POINTS, CreditSummary, History, Inquiry, OpenDebt};
 pub use intent::{Intent, Node};
 pub use message::{Msg, denom};

@@ -63,6 +63,15 @@ pub enum Query {
         /// The errand.
         id: u64,
     },
+    /// Gives an `Option` of an asset's [`Origin`](crate::Origin), if it came from another chain.
+    /// Only on the chain.
+    Origin {
+        /// The asset.
+        denom: String,
+    },
+    /// Gives the seconds from a freeze after which its epoch lapses, unless it has settled. Only on
+    /// the chain.
+    ResultSeconds {},
 }
 
 /// Where the chain and the asking contract are.
