@@ -18,3 +18,4 @@ mod security;
 mod setup;
 mod support;
 mod virtual_tenders;
+mod vote;

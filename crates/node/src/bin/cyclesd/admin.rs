@@ -37,7 +37,11 @@ pub(crate) struct Admin {
 
 impl Target {
     pub(crate) fn connect(&self) -> Result<Admin> {
-        Ok(Admin { node: self.node()?, key: read_operator_key(&self.home.join(ADMIN_KEY))? })
+        self.connect_as(&self.home.join(ADMIN_KEY))
+    }
+
+    pub(crate) fn connect_as(&self, key: &Path) -> Result<Admin> {
+        Ok(Admin { node: self.node()?, key: read_operator_key(key)? })
     }
 
     pub(crate) fn node(&self) -> Result<Http> {

@@ -3,7 +3,7 @@
 use anyhow::{Context, Result, ensure};
 use clap::Args;
 use cycles_client::ask;
-use cycles_ledger::query::GetAssets;
+use cycles_ledger::query::{GetAccount, GetAssets};
 use cycles_ledger::{AccountId, AssetState, Coin, Transfer};
 
 use crate::admin::Target;
@@ -19,7 +19,7 @@ pub(crate) struct Faucet {
     /// How many whole units of each asset
     #[arg(long, default_value_t = 100_000, value_parser = clap::value_parser!(u64).range(1..))]
     amount: u64,
-    /// Only this asset [default: all]
+    /// Only this asset [default: all the chain's own]
     #[arg(long, value_name = "DENOM")]
     asset: Option<String>,
     #[command(flatten)]
@@ -30,9 +30,14 @@ impl Faucet {
     pub(crate) fn run(self) -> Result<()> {
         let admin = self.target.connect()?;
         let mut assets = ask(&admin.node, &GetAssets)?;
+        let held = ask(&admin.node, &GetAccount(admin.key.id()))?;
         let all = names(&assets);
-        assets.retain(|one| self.asset.as_ref().is_none_or(|denom| *denom == one.asset.denom));
-        ensure!(!assets.is_empty(), "the chain has no such asset. It has {all}");
+        assets.retain(|AssetState { asset, .. }| match &self.asset {
+            Some(denom) => *denom == asset.denom,
+            // What a vote, a contract or another chain brought later is not the faucet's.
+            None => !asset.denom.contains('/') && held.balance(&asset.denom) > 0,
+        });
+        ensure!(!assets.is_empty(), "the faucet has no such asset. The chain has {all}");
         assets.sort_by(|one, other| one.asset.denom.cmp(&other.asset.denom));
 
         let coin = |AssetState { asset, .. }: &AssetState| {

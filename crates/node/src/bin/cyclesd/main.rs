@@ -15,6 +15,7 @@ mod rehearse;
 mod service;
 mod start;
 mod testnet;
+mod vote;
 
 use std::io::Write;
 use std::process::ExitCode;
@@ -36,6 +37,8 @@ enum Command {
     Dev(dev::Dev),
     Faucet(faucet::Faucet),
     Close(close::Close),
+    #[command(subcommand)]
+    Vote(vote::Vote),
     Testnet(testnet::Testnet),
     Join(join::Join),
     Start(start::Start),
@@ -50,6 +53,7 @@ fn main() -> ExitCode {
         Command::Dev(command) => command.run(),
         Command::Faucet(command) => command.run(),
         Command::Close(command) => command.run(),
+        Command::Vote(command) => command.run(),
         Command::Testnet(command) => command.run(),
         Command::Join(command) => command.run(),
         Command::Start(command) => command.run(),
