@@ -1,6 +1,6 @@
 //! Votes, and what a decision does. Genesis is held to the same checks.
 
-use super::check_accounts;
+use super::{check_accounts, require_validator};
 use crate::app::{Action, Context};
 use crate::error::{Stop, ensure};
 use crate::state::State;
@@ -39,7 +39,10 @@ impl Decision {
                 parameters.check()?;
                 assets::state::by_denom(state, &parameters.fees.denom)?;
             }
-            Self::Asset(asset) => assets::state::check_definition(state, asset)?,
+            Self::Asset(asset) => {
+                crate::ethereum::check_asset(asset)?;
+                assets::state::check_definition(state, asset)?;
+            }
             Self::Operators(operators) => {
                 check_accounts("operators", operators, 0..=MAX_OPERATORS)?
             }
@@ -94,10 +97,7 @@ impl Governance {
 
 impl Action for Vote {
     fn authorize(&self, state: &State, signer: AccountId) -> Result<(), Stop> {
-        let validators = state.require(&keys::governance())?.validators;
-        let is_validator = validators.iter().any(|validator| validator.account == signer);
-        ensure!(is_validator, Unauthorized, "{signer} is no validator");
-        Ok(())
+        require_validator(state, signer).map(drop)
     }
 
     fn is_duty(&self) -> bool {

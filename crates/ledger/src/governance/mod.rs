@@ -11,8 +11,9 @@ use std::ops::RangeInclusive;
 use cycles_attest::Policy;
 use serde::{Deserialize, Serialize};
 
-use crate::error::ensure;
-use crate::{AccountId, Asset, Parameters, Rejection};
+use crate::error::{Stop, ensure};
+use crate::state::State;
+use crate::{AccountId, Asset, Parameters, Rejection, keys};
 
 /// A voter.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -69,6 +70,14 @@ pub struct Governance {
     pub closer: Option<AccountId>,
     /// The standing votes: at most one for each validator.
     pub ballots: Vec<Ballot>,
+}
+
+/// The validators, if this account is one of them.
+pub(crate) fn require_validator(state: &State, account: AccountId) -> Result<Vec<Validator>, Stop> {
+    let validators = state.require(&keys::governance())?.validators;
+    let is_validator = validators.iter().any(|validator| validator.account == account);
+    ensure!(is_validator, Unauthorized, "{account} is no validator");
+    Ok(validators)
 }
 
 /// Refuses a role's list if it is too short or too long, or names an account twice.
