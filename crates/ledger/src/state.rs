@@ -101,9 +101,14 @@ impl<'a> State<'a> {
             }
             _ => Err(fault(key, "is in a format that this program does not read")),
         };
-        let value = Store::get(self, key.substore, &key.bytes)?;
-        self.count(READ_FUEL, key.bytes.len() + value.as_ref().map_or(0, Vec::len));
-        value.map(read).transpose()
+        self.get_raw(key.substore, &key.bytes)?.map(read).transpose()
+    }
+
+    /// A value whose form another chain has to know, and so is not the ledger's own.
+    pub(crate) fn get_raw(&self, substore: Substore, key: &[u8]) -> Result<Option<Vec<u8>>, Fault> {
+        let value = Store::get(self, substore, key)?;
+        self.count(READ_FUEL, key.len() + value.as_ref().map_or(0, Vec::len));
+        Ok(value)
     }
 
     /// What its reads and writes have cost so far, in fuel.
@@ -111,8 +116,13 @@ impl<'a> State<'a> {
         self.work.get()
     }
 
+    /// Counts what a branch did.
+    pub(crate) fn add_work(&self, fuel: u64) {
+        self.work.set(self.work() + fuel);
+    }
+
     fn count(&self, (per_key, per_byte): (u64, u64), bytes: usize) {
-        self.work.set(self.work() + per_key + per_byte * bytes as u64);
+        self.add_work(per_key + per_byte * bytes as u64);
     }
 
     /// For a read that only some replicas make.
@@ -133,7 +143,7 @@ impl<'a> State<'a> {
         self.write((key.substore, key.bytes.clone()), None);
     }
 
-    fn write(&mut self, key: RawKey, value: Option<Vec<u8>>) {
+    pub(crate) fn write(&mut self, key: RawKey, value: Option<Vec<u8>>) {
         self.count(WRITE_FUEL, key.1.len() + value.as_ref().map_or(0, Vec::len));
         let before = self.writes.insert(key.clone(), value);
         if self.depth > 0 {

@@ -2,6 +2,7 @@
 
 mod action;
 pub(crate) mod message;
+pub(crate) mod outside;
 pub(crate) mod state;
 
 use cycles_model::Decimal;
@@ -41,7 +42,7 @@ pub(crate) fn check_denom(denom: &str) -> Result<(), Rejection> {
 pub struct Asset {
     /// Its name: a letter, then 1 to 127 letters, digits or `/:._-`.
     pub denom: String,
-    /// The decimal places of its base unit. They never change.
+    /// The decimal places of its base unit. Once genesis or a vote has set them, they never change.
     pub decimals: u8,
     /// Where its price comes from.
     pub pricing: Pricing,
@@ -50,8 +51,11 @@ pub struct Asset {
 }
 
 impl Asset {
-    /// The most assets on one chain.
+    /// The most assets that genesis, votes and contracts define on one chain.
     pub const MAX_COUNT: usize = 256;
+    /// The most assets beside those, which arrived by IBC and which no vote has named. They have
+    /// no decimals and no price.
+    pub const MAX_UNLISTED: usize = 64;
 
     /// An asset with no issuer.
     pub fn new(denom: &str, decimals: u8, pricing: Pricing) -> Self {

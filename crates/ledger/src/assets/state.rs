@@ -3,7 +3,7 @@
 use cycles_proof::Epoch;
 use cycles_seal::Address;
 
-use super::{check_denom, is_contracts};
+use super::{check_denom, is_contracts, outside};
 use crate::error::{Stop, ensure};
 use crate::governance::check_accounts;
 use crate::keys::{self, Key};
@@ -71,6 +71,12 @@ pub(crate) fn check_definition(state: &State, asset: &Asset) -> Result<(), Stop>
         Malformed,
         "only a contract's assets start with contract/"
     );
+    let Asset { denom, .. } = asset;
+    ensure!(
+        !denom.starts_with(outside::IBC) || crate::ibc::Trace::of(denom).is_some(),
+        Malformed,
+        "an asset that comes by IBC is named as in transfer/channel-0/uatom, and {denom} is not"
+    );
     check_terms(state, asset)
 }
 
@@ -86,9 +92,14 @@ pub(crate) fn check_contracts_asset(state: &State, asset: &Asset) -> Result<(), 
     check_terms(state, asset)
 }
 
-fn check_terms(state: &State, asset: &Asset) -> Result<(), Stop> {
-    let Asset { denom, decimals, pricing, .. } = asset;
+pub(crate) fn check_terms(state: &State, asset: &Asset) -> Result<(), Stop> {
+    let Asset { denom, decimals, pricing, issuer } = asset;
     check_denom(denom)?;
+    ensure!(
+        issuer.is_none() || !outside::is_outside(denom),
+        Malformed,
+        "{denom} is issued only against coins on another chain, so it has no issuer"
+    );
     let most = cycles_model::Asset::MAX_DECIMALS;
     ensure!(*decimals <= most, Malformed, "{denom} has more than {most} decimals");
     match pricing {
@@ -96,10 +107,12 @@ fn check_terms(state: &State, asset: &Asset) -> Result<(), Stop> {
         Pricing::Fixed(price) => check_price(state, asset, *price)?,
         Pricing::Oracles(oracles) => check_accounts("oracles", oracles, 1..=MAX_ORACLES)?,
     }
-    match state.get(&keys::asset(denom))?.map(|known| known.asset.decimals) {
+    let unlisted = outside::unlisted(state)?;
+    let listed = state.get(&keys::asset(denom))?.filter(|_| !unlisted.contains(denom));
+    match listed.map(|known| known.asset.decimals) {
         Some(fixed) => ensure!(fixed == *decimals, Malformed, "{denom} keeps its {fixed} decimals"),
         None => ensure!(
-            state.require(&list())?.len() < Asset::MAX_COUNT,
+            state.require(&list())?.len() < Asset::MAX_COUNT + unlisted.len(),
             AboveLimit,
             "a chain has at most {} assets",
             Asset::MAX_COUNT
@@ -115,6 +128,7 @@ pub(crate) fn define(state: &mut State, asset: &Asset) -> Result<(), Fault> {
     if let Some(known) = state.get(&keys::asset(&asset.denom))? {
         defined = AssetState { asset: defined.asset, ..known };
         defined.reports.retain(|report| asset.has_oracle(report.oracle));
+        outside::note_listed(state, &asset.denom)?;
     } else {
         let mut listed = state.require(&list())?;
         listed.push((asset.address(), asset.denom.clone()));
@@ -126,6 +140,16 @@ pub(crate) fn define(state: &mut State, asset: &Asset) -> Result<(), Fault> {
 
 /// Adds to the public supply, which only genesis and the asset's own contract do.
 pub(crate) fn mint(state: &mut State, coin: &Coin) -> Result<(), Stop> {
+    ensure!(
+        !outside::is_outside(&coin.denom),
+        Malformed,
+        "{} is issued only against coins on another chain",
+        coin.denom
+    );
+    add_supply(state, coin)
+}
+
+pub(super) fn add_supply(state: &mut State, coin: &Coin) -> Result<(), Stop> {
     let mut asset = by_denom(state, &coin.denom)?;
     asset.supply = asset.supply.saturating_add(coin.amount);
     let is_within = asset.supply < MINTED_SUPPLY_BOUND;

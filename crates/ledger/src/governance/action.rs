@@ -48,6 +48,7 @@ impl Decision {
             }
             Self::Closer(_) => {}
             Self::Ethereum(decision) => decision.check(state)?,
+            Self::Ibc(decision) => decision.check(state)?,
             Self::Attestation(policy) => {
                 policy.validate(&state.require(&keys::anchor())?).map_err(Rejection::malformed)?
             }
@@ -68,6 +69,7 @@ impl Decision {
             Self::Operators(operators) => governance.operators.clone_from(operators),
             Self::Attestation(policy) => state.put(&keys::attestation(), policy),
             Self::Ethereum(decision) => decision.enact(state)?,
+            Self::Ibc(decision) => decision.enact(state)?,
             Self::Closer(closer) => governance.closer = *closer,
             Self::Validators(validators) => governance.validators.clone_from(validators),
         }

@@ -44,6 +44,8 @@ pub enum Decision {
     Attestation(Policy),
     /// Changes the bridge to Ethereum.
     Ethereum(crate::ethereum::Decision),
+    /// Repairs IBC's view of another chain.
+    Ibc(crate::ibc::Decision),
 }
 
 /// A decision that some validators have voted for, but not yet enough.

@@ -102,7 +102,12 @@ messages! {
 }
 
 impl Message {
-    pub(super) fn unpack(any: &Any) -> Result<Self, Rejection> {
+    /// Reads any of this chain's messages from its type and its bytes in protobuf.
+    pub fn from_protobuf(type_url: &str, value: &[u8]) -> Result<Self, Rejection> {
+        Self::unpack(&Any { type_url: type_url.to_owned(), value: value.to_vec().into() })
+    }
+
+    pub(crate) fn unpack(any: &Any) -> Result<Self, Rejection> {
         Self::unpack_known(any).unwrap_or_else(|| {
             let reason = format!("this chain has no message {}", text::excerpt(&any.type_url));
             Err(Rejection::new(Code::Unsupported, reason))

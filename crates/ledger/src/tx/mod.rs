@@ -23,7 +23,8 @@ pub fn tx_hash(tx: &[u8]) -> [u8; 32] {
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Transaction {
-    /// From 1 to [`MAX_MESSAGES`](Self::MAX_MESSAGES).
+    /// From 1 to [`MAX_MESSAGES`](Self::MAX_MESSAGES), or to
+    /// [`MAX_IBC_MESSAGES`](Self::MAX_IBC_MESSAGES) if all are IBC's.
     pub messages: Vec<Message>,
     /// The signer's [`Account::sequence`](crate::Account::sequence).
     pub sequence: u64,
@@ -38,6 +39,8 @@ pub struct Transaction {
 impl Transaction {
     /// The most messages in one transaction.
     pub const MAX_MESSAGES: usize = 16;
+    /// The most in one that has only IBC's messages, which relayers send in batches.
+    pub const MAX_IBC_MESSAGES: usize = 128;
 
     /// A transaction with no fee, timeout or memo.
     pub fn new(messages: Vec<Message>, sequence: u64) -> Self {

@@ -110,10 +110,12 @@ fn messages(body: &TxBody) -> Result<Vec<Message>, Rejection> {
         "this chain has no unordered transactions, timeouts by time or extensions"
     );
     ensure!(body.memo.len() <= MAX_MEMO_BYTES, Malformed, "a memo has at most 256 bytes");
+    let is_ibc = body.messages.iter().all(|any| crate::ibc::Message::has_type(&any.type_url));
+    let most = if is_ibc { Transaction::MAX_IBC_MESSAGES } else { Transaction::MAX_MESSAGES };
     ensure!(
-        (1..=Transaction::MAX_MESSAGES).contains(&body.messages.len()),
+        (1..=most).contains(&body.messages.len()),
         Malformed,
-        "a transaction has from 1 to 16 messages"
+        "a transaction has from 1 to 16 messages, or to 128 if all are IBC's"
     );
     let checked = |any| {
         let message = Message::unpack(any)?;
