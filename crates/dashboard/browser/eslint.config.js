@@ -23,5 +23,5 @@ export default [
   },
   // Functions that these hand to Chromium run in a page.
   { files: ["crates/dashboard/browser/**"], languageOptions: { globals: { ...globals.node, ...globals.browser } } },
-  { files: ["crates/node/tests/cosmjs/**"], languageOptions: { sourceType: "commonjs", globals: globals.node } },
+  { files: ["crates/node/tests/cosmjs/**", "ethereum/**"], languageOptions: { sourceType: "commonjs", globals: globals.node } },
 ];
