@@ -21,7 +21,7 @@ use crate::{AccountId, Code, Coin, Fault, Parameters, Rejection, assets, bank, e
 const MAX_MSG_BYTES: usize = 256 << 10;
 
 /// Takes a message's fuel from the block's. What a call leaves over is given back.
-fn reserve(state: &mut State, fuel: u64) -> Result<(), Stop> {
+pub(crate) fn reserve(state: &mut State, fuel: u64) -> Result<(), Stop> {
     let most = state.require(&crate::keys::parameters())?.contracts.block_fuel;
     state.fuel.spent = state.fuel.spent.saturating_add(fuel.min(most));
     Ok(())
@@ -60,7 +60,7 @@ fn enter(
     contract: &Contract,
     (entry, msg, funds): (Entry, &[u8], &[Coin]),
     fuel: u64,
-) -> Result<(), Stop> {
+) -> Result<Vec<u8>, Stop> {
     let compiling = state.require(&keys::code(contract.code))?.compile_fuel();
     // The fee is for the stated fuel, so that has to cover what compiling takes from the block.
     let least = compiling.min(context.parameters.contracts.call_fuel);
@@ -68,11 +68,12 @@ fn enter(
     state.fuel.compile(contract.code, compiling);
     let mut run = Run::new(contract.code, fuel);
     let result = run.enter(state, (context.signer, contract.account), entry, msg, funds);
-    state.fuel.spent -= run.fuel;
-    let data = hex::encode(result?.unwrap_or_default().0);
-    let used = fuel - run.fuel;
-    state.emit("called", [("contract", &contract.account), ("fuel", &used), ("data", &data)]);
-    Ok(epoch::clock::stir(state)?)
+    state.fuel.spent = state.fuel.spent.saturating_sub(run.fuel);
+    let data = result?.unwrap_or_default().0;
+    let (used, shown) = (fuel - run.fuel, hex::encode(&data));
+    state.emit("called", [("contract", &contract.account), ("fuel", &used), ("data", &shown)]);
+    epoch::clock::stir(state)?;
+    Ok(data)
 }
 
 impl Action for Upload {
@@ -157,7 +158,7 @@ impl Action for Instantiate {
             round::ready().push(state, &account)?;
         }
         state.emit("instantiated", [("contract", &account), ("code", &code)]);
-        enter(state, context, &contract, (Entry::Instantiate, msg, funds), *fuel)
+        enter(state, context, &contract, (Entry::Instantiate, msg, funds), *fuel).map(drop)
     }
 }
 
@@ -175,8 +176,15 @@ impl Action for Execute {
     }
 
     fn execute(&self, state: &mut State, context: &Context) -> Result<(), Stop> {
+        self.run(state, context).map(drop)
+    }
+}
+
+impl Execute {
+    /// Makes the call with the fuel that was reserved for it, and gives the response's data.
+    pub(crate) fn run(&self, state: &mut State, context: &Context) -> Result<Vec<u8>, Stop> {
         if is_left_untried(state, context) {
-            return Ok(());
+            return Ok(Vec::new());
         }
         let contract = Contract::load(state, self.contract)?;
         enter(state, context, &contract, (Entry::Execute, &self.msg, &self.funds), self.fuel)

@@ -7,11 +7,11 @@ use super::cosmwasm::{
     self, Attribute, BankMsg, Binary, ContractResult, CosmosMsg, MessageInfo, Reply, ReplyOn,
     Response, SubMsg, SubMsgResponse, WasmMsg, json,
 };
-use super::host::{self, Access, Session, charge};
-use super::{Contract, Fact, Tie, issuance};
+use super::host::{self, Access, STORED_BYTE_FUEL, Session, charge};
+use super::{Contract, Fact, Tie, errands, issuance};
 use crate::error::{Stop, ensure};
 use crate::state::State;
-use crate::{AccountId, Code, Coin, Event, Rejection, bank};
+use crate::{AccountId, Code, Coin, Event, Rejection, bank, ica};
 
 const MAX_DEPTH: usize = 10;
 const MESSAGE_FUEL: u64 = 50_000;
@@ -137,7 +137,12 @@ impl Run {
                 return self.enter(state, parties, Entry::Execute, &msg.0, &funds);
             }
             CosmosMsg::Bank(message) => self.metered(state, |it| of_bank(it, contract, message)),
-            CosmosMsg::Custom(message) => self.metered(state, |it| custom(it, contract, message)),
+            CosmosMsg::Custom(message) => {
+                if matches!(message, Msg::OpenAccount { .. } | Msg::Dispatch { .. }) {
+                    charge(&mut self.fuel, errands::STORED_BYTES * STORED_BYTE_FUEL)?;
+                }
+                self.metered(state, |it| custom(it, contract, message))
+            }
         }
         .map(|()| None)
     }
@@ -184,6 +189,11 @@ fn custom(state: &mut State, contract: AccountId, message: Msg) -> Result<(), St
         Msg::Mint { denom, units, to } => {
             issuance::mint(state, contract, &Coin::new(units.0, &denom), to.parse()?)
         }
+        Msg::OpenAccount { connection } => ica::controller::open(state, contract, &connection),
+        Msg::Dispatch { id, deadline, errand } => {
+            errands::dispatch(state, contract, id, deadline, errand)
+        }
+        Msg::Forget { id } => errands::forget(state, contract, id),
         _ => {
             let reason = "only the answer to a turn can post or ask for more, and with no reply";
             Err(Rejection::new(Code::ContractFailed, reason).into())

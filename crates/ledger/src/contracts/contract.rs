@@ -110,7 +110,7 @@ pub(super) fn account_of(number: u64) -> AccountId {
     keyless_account("cycles 1 contract", &number.to_be_bytes())
 }
 
-fn keyless_account(context: &str, bytes: &[u8]) -> AccountId {
+pub(crate) fn keyless_account(context: &str, bytes: &[u8]) -> AccountId {
     let hash = blake3::derive_key(context, bytes);
     AccountId(std::array::from_fn(|index| hash[index]))
 }

@@ -11,10 +11,10 @@ use super::cosmwasm::{
     BankQuery, Binary, ContractResult, Env, QueryRequest, SystemResult, WasmQuery, json,
 };
 use super::storage::{Storage, Usage};
-use super::{Contract, Tie, keys, party};
+use super::{Contract, Tie, errands, keys, party};
 use crate::error::{Stop, ensure};
 use crate::state::State;
-use crate::{AccountId, Code, Coin, Fault, Rejection, bank, text};
+use crate::{AccountId, Code, Coin, Fault, Rejection, bank, ica, text};
 
 /// Reading a byte of a call's result, and logging it.
 const RESULT_BYTE_FUEL: u64 = 100;
@@ -232,6 +232,14 @@ fn of_ledger(state: &State, contract: &Contract, query: abi::Query) -> Result<Sy
         abi::Query::Party { node } => SystemResult::of(&party(contract.account, &node).to_string()),
         abi::Query::Summary { party } => disclosed(&party, None)?,
         abi::Query::Assessment { party, code } => disclosed(&party, Some(code))?,
+        abi::Query::RemoteAccount { connection } => {
+            SystemResult::of(&ica::controller::account(state, contract.account, &connection)?)
+        }
+        abi::Query::Fate { id } => SystemResult::of(&errands::fate(state, contract.account, id)?),
+        abi::Query::Origin { denom } => SystemResult::of(&errands::origin(state, &denom)?),
+        abi::Query::ResultSeconds {} => {
+            SystemResult::of(&state.require(&crate::keys::parameters())?.deadline_seconds)
+        }
         _ => SystemResult::unsupported(),
     })
 }

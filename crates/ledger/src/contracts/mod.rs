@@ -11,6 +11,7 @@ pub(crate) mod code;
 mod collect;
 mod contract;
 pub mod cosmwasm;
+pub(crate) mod errands;
 mod host;
 mod issuance;
 pub mod keys;
@@ -31,14 +32,15 @@ use cycles_abi::{Bounds, Node};
 use cycles_seal::{Address, Record};
 use serde::{Deserialize, Serialize};
 
-pub(crate) use action::has_room;
+pub(crate) use action::{has_room, reserve};
 pub use code::{Code, Wasm};
+pub(crate) use contract::keyless_account;
 pub use contract::{Contract, Failure, party};
 pub use message::{Consent, DEFAULT_FUEL, Execute, Instantiate, Prepay, Repay, Upload};
 pub(crate) use notices::piece_added;
 pub use parameters::Parameters;
 pub(crate) use query::answer;
-pub use query::{Ask, FindCode, FindContract, GetCode, GetContract, GetContracts, GetTie};
+pub use query::{Ask, FindCode, FindContract, GetCode, GetContract, GetContracts, GetFate, GetTie};
 pub(crate) use round::{before_freeze, end_block, epoch_ended, have_work};
 pub use tie::{Debt, Tie};
 

@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 
 use super::contract::{account_of, count_key, label_key};
 use super::host::{self, Session};
-use super::{Contract, Tie, code, keys};
+use super::{Contract, Tie, code, errands, keys};
 use crate::error::Stop;
 use crate::query::Query;
 use crate::query::serve::serve;
@@ -58,6 +58,15 @@ pub struct GetTie {
     pub party: Address,
 }
 
+/// What has come of a contract's errand, until the contract forgets it.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub struct GetFate {
+    /// The contract.
+    pub contract: AccountId,
+    /// The id that it gave the errand.
+    pub id: u64,
+}
+
 macro_rules! queries {
     ($($query:ty, $name:literal => $answer:ty;)*) => {
         $(impl Query for $query {
@@ -75,6 +84,7 @@ queries! {
     GetContracts, "Contracts" => Vec<Contract>;
     Ask, "Ask" => Vec<u8>;
     GetTie, "Tie" => Option<Tie>;
+    GetFate, "Fate" => Option<cycles_abi::Fate>;
 }
 
 /// Answers a query, if the path is one of these.
@@ -95,6 +105,9 @@ pub(crate) fn answer(state: &State, path: &str, data: &[u8]) -> Option<Result<Ve
         }),
         GetTie::PATH => {
             serve(data, |GetTie { contract, party }| Ok(state.get(&keys::tie(contract, party))?))
+        }
+        GetFate::PATH => {
+            serve(data, |GetFate { contract, id }| Ok(errands::fate(state, contract, id)?))
         }
         _ => return None,
     })

@@ -7,11 +7,13 @@ use serde::Deserialize;
 use super::{Channel, transfer};
 use crate::error::Stop;
 use crate::state::State;
-use crate::{AccountId, Code, Parameters, Rejection, text};
+use crate::{AccountId, Code, Parameters, Rejection, ica, text};
 
 pub(super) fn application(port: &str) -> Result<&'static dyn Application, Rejection> {
     match port {
         transfer::PORT => Ok(&transfer::Ics20),
+        ica::HOST_PORT => Ok(&ica::host::Host),
+        _ if port.starts_with(ica::CONTROLLER_PREFIX) => Ok(&ica::controller::Controller),
         _ => Err(Rejection::new(
             Code::NotFound,
             format_args!("this chain has no port {}", text::excerpt(port)),

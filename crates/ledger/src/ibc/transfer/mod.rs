@@ -17,7 +17,7 @@ use crate::assets::{self, outside};
 use crate::error::{Stop, ensure};
 use crate::history::{Ending, Fact, Move, Route};
 use crate::state::State;
-use crate::{AccountId, Coin, Fault, Rejection, text};
+use crate::{AccountId, Coin, Fault, Rejection, contracts, text};
 
 pub(crate) const PORT: &str = "transfer";
 const VERSION: &str = "ics20-1";
@@ -204,6 +204,6 @@ impl Application for Ics20 {
         }
         let (route, number) = (Route::Channel(way), packet.sequence);
         state.record(Fact::Moved(Move::Ended { route, number, ending }))?;
-        Ok(())
+        Ok(contracts::errands::settle(state, &channel.id, packet.sequence, reply)?)
     }
 }
