@@ -148,7 +148,6 @@ impl Genesis {
         state.put(&keys::chain(), &Chain { id, unit, step_places: self.step_places, simulated });
         state.put(&keys::history(), &Head::default());
 
-        crate::ethereum::check_genesis(self)?;
         assets::state::init(state, &self.assets)?;
         for Allocation { account, coins } in &self.balances {
             for coin in coins {

@@ -4,10 +4,10 @@ use alloy_primitives::keccak256;
 use serde::{Deserialize, Serialize};
 
 use super::outbound::MAX_LIFE_SECONDS;
-use super::{Bridge, Escrow, Link, Listed, PREFIX, Signers, Terms, Token, abi};
+use super::{Bridge, Escrow, Link, Listed, Signers, Terms, Token, abi};
 use crate::error::{Stop, ensure};
 use crate::state::State;
-use crate::{Asset, Fault, Genesis, Pricing, Rejection, assets, bank, keys};
+use crate::{Asset, Fault, Pricing, assets, bank, keys};
 
 const MAX_SYMBOL_BYTES: usize = 16;
 
@@ -127,27 +127,4 @@ fn list(state: &mut State, bridge: &mut Bridge, token: Token) -> Result<(), Faul
         None => bridge.tokens.push(Listed { token, denom, escrowed: 0, leaving: 0 }),
     }
     Ok(())
-}
-
-/// An issuer could make units that the escrow does not hold.
-pub(crate) fn check_asset(asset: &Asset) -> Result<(), Rejection> {
-    let Asset { denom, issuer, .. } = asset;
-    ensure!(
-        !denom.starts_with(PREFIX) || issuer.is_none(),
-        Malformed,
-        "{denom} can have no issuer, as only deposits on Ethereum make it"
-    );
-    Ok(())
-}
-
-/// Genesis may price the bridge's assets, and makes none of them.
-pub(crate) fn check_genesis(genesis: &Genesis) -> Result<(), Rejection> {
-    for coin in genesis.balances.iter().flat_map(|allocation| &allocation.coins) {
-        ensure!(
-            !coin.denom.starts_with(PREFIX),
-            Malformed,
-            "nobody holds {PREFIX}… at genesis, as only deposits on Ethereum make it"
-        );
-    }
-    genesis.assets.iter().try_for_each(check_asset)
 }

@@ -10,7 +10,7 @@ use crate::app::{Action, Context};
 use crate::error::{Stop, ensure};
 use crate::history::{Fact, Move, Route};
 use crate::state::State;
-use crate::{AccountId, Code, Coin, Rejection};
+use crate::{AccountId, Code, Coin, Rejection, assets};
 
 impl Prove {
     fn ends(&self) -> Result<(&Entry, &Entry), Rejection> {
@@ -113,7 +113,7 @@ fn receive(
     let &abi::Deposit { token, from, received: amount, .. } = deposit;
     let arrival = match admit(bridge, deposit) {
         Ok((account, coin)) => {
-            outbound::issue(state, account, &coin)?;
+            assets::outside::mint(state, account, &coin)?;
             state.emit(
                 "ethereum_deposit",
                 [("entry", &number), ("recipient", &account), ("amount", &coin)],

@@ -27,12 +27,10 @@ use serde::{Deserialize, Serialize};
 
 pub use abi::deposit_call;
 pub use decision::Decision;
-pub(crate) use decision::{check_asset, check_genesis};
 pub use evidence::Evidence;
 pub use journal::{Arrival, Deposit, Entry, Reason};
 pub use message::{Attest, Prove, Register, Sign, Withdraw};
 pub use order::{Fate, OrderState, Task};
-#[allow(unused_imports)]
 pub(crate) use outbound::{call, fate};
 pub(crate) use query::answer;
 pub use query::{
@@ -53,8 +51,8 @@ messages! {
     Withdraw = "/cycles.ethereum.v1.MsgWithdraw",
 }
 
-/// What the names of the bridge's assets start with.
-pub const PREFIX: &str = "eth/";
+/// What the names of the bridge's assets start with: `eth/`.
+pub const PREFIX: &str = crate::assets::outside::ETHEREUM;
 
 /// The bridge as it stands. The default is that of a chain which has none.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]

@@ -33,8 +33,7 @@ impl Action for Withdraw {
             Malformed,
             "tokens that are paid to {to} are lost; give the recipient's own address"
         );
-        bank::state::debit(state, from, &coin)?;
-        assets::state::burn(state, &coin)?;
+        assets::outside::burn(state, from, &coin)?;
         listed.leaving = listed.leaving.checked_add(coin.amount).ok_or_else(unbalanced)?;
 
         let deadline = state.clock.time.saturating_add(bridge.terms.withdrawal_seconds);
@@ -55,7 +54,6 @@ impl Action for Withdraw {
 }
 
 /// Orders a call on Ethereum in a contract's name, and gives the order's id.
-#[allow(dead_code)]
 pub(crate) fn call(
     state: &mut State,
     caller: AccountId,
@@ -80,7 +78,6 @@ pub(crate) fn call(
 }
 
 /// What became of the order with this id, if there is one.
-#[allow(dead_code)]
 pub(crate) fn fate(state: &State, id: u64) -> Result<Option<Fate>, Fault> {
     Ok(state.get(&keys::order(id))?.map(|order| order.fate))
 }
@@ -145,7 +142,8 @@ pub(super) fn settle(
             if is_done {
                 listed.escrowed = listed.escrowed.checked_sub(amount).ok_or_else(unbalanced)?;
             } else {
-                issue(state, from, &Coin::new(amount, &listed.denom))?;
+                // The token's cap leaves room for it in the supply.
+                assets::outside::mint(state, from, &Coin::new(amount, &listed.denom))?;
             }
             state.record(Fact::Moved(Move::Ended {
                 route: Route::Ethereum,
@@ -166,12 +164,6 @@ pub(super) fn settle(
     pending::remove(state, id)?;
     state.emit("ethereum_outcome", [("id", &id), ("fate", &word)]);
     Ok(())
-}
-
-/// The token's cap leaves room for it in the supply.
-pub(super) fn issue(state: &mut State, account: AccountId, coin: &Coin) -> Result<(), Stop> {
-    assets::state::mint(state, coin)?;
-    Ok(bank::state::credit(state, account, coin)?)
 }
 
 fn unbalanced() -> Fault {

@@ -5,8 +5,8 @@ use crate::app::{Action, Context};
 use crate::error::{Stop, ensure};
 use crate::state::State;
 use crate::{
-    AccountId, Ballot, Decision, Fault, Genesis, Governance, Rejection, Validator, Vote, assets,
-    enclaves, epoch, keys,
+    AccountId, Ballot, Decision, Fault, Fees, Genesis, Governance, Rejection, Validator, Vote,
+    assets, enclaves, epoch, keys,
 };
 
 const MAX_VALIDATORS: usize = 200;
@@ -37,12 +37,15 @@ impl Decision {
         match self {
             Self::Parameters(parameters) => {
                 parameters.check()?;
-                assets::state::by_denom(state, &parameters.fees.denom)?;
+                let Fees { denom, recipient, .. } = &parameters.fees;
+                assets::state::by_denom(state, denom)?;
+                ensure!(
+                    recipient.is_some() || !assets::outside::is_outside(denom),
+                    Malformed,
+                    "fees in {denom} need a recipient, as burning them would strand their escrow"
+                );
             }
-            Self::Asset(asset) => {
-                crate::ethereum::check_asset(asset)?;
-                assets::state::check_definition(state, asset)?;
-            }
+            Self::Asset(asset) => assets::state::check_definition(state, asset)?,
             Self::Operators(operators) => {
                 check_accounts("operators", operators, 0..=MAX_OPERATORS)?
             }

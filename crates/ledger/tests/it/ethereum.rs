@@ -1,1 +1,11 @@
-//! The bridge to an escrow on Ethereum.
+//! The bridge to Ethereum, with real signatures and real tries, against a model of the escrow.
+
+mod deposits;
+pub(crate) mod escrow;
+mod finality;
+mod proofs;
+mod signers;
+mod storm;
+mod votes;
+mod withdrawals;
+pub(crate) mod world;
