@@ -7,7 +7,9 @@ use std::time::Duration;
 use cycles_client::{
     Answer, Error, Executed, Membership, Node, SignedHeader, Status, Trust, TxHash, Validator,
 };
-use cycles_ledger::{Block, Genesis, Ledger, MemoryStore, Pending, Rejection, query};
+use cycles_ledger::{
+    Block, Event, Genesis, Ledger, MemoryStore, Outcome, Pending, Rejection, query,
+};
 
 use crate::Notary;
 
@@ -17,10 +19,11 @@ use crate::Notary;
 pub struct Sandbox {
     ledger: Ledger,
     store: RefCell<MemoryStore>,
-    notary: RefCell<Notary>,
+    pub(crate) notary: RefCell<Notary>,
     mempool: RefCell<(Vec<Vec<u8>>, Pending)>,
     executed: RefCell<HashMap<TxHash, Executed>>,
-    time: Cell<u64>,
+    pub(crate) events: RefCell<Vec<Event>>,
+    pub(crate) time: Cell<u64>,
 }
 
 impl Sandbox {
@@ -43,6 +46,7 @@ impl Sandbox {
             notary: Notary::new(chain, validator, &effects.writes).into(),
             mempool: RefCell::default(),
             executed: RefCell::default(),
+            events: RefCell::default(),
             time: Self::START.into(),
         })
     }
@@ -67,18 +71,27 @@ impl Sandbox {
     /// # Panics
     /// If the ledger meets a fault, at which a node would stop.
     pub fn make_block(&self) {
+        self.make_block_with(&[]);
+    }
+
+    /// The same, with these after them, which no mempool has tried.
+    pub(crate) fn make_block_with(&self, more: &[Vec<u8>]) -> Vec<Outcome> {
         let ((txs, _), mut notary) = (self.mempool.take(), self.notary.borrow_mut());
-        let txs: Vec<_> = txs.iter().map(Vec::as_slice).collect();
+        let txs: Vec<_> = txs.iter().chain(more).map(Vec::as_slice).collect();
         let (height, time) = (notary.height() + 1, self.time.get());
         let (hash, validators) = (notary.next_hash(time), notary.trust().validators);
         let block = Block { height, time, hash, validators, txs: &txs };
         let effects = self.ledger.finalize(&*self.store.borrow(), &block).expect("no fault");
         self.store.borrow_mut().apply(&effects);
         notary.commit(time, &effects.writes);
-        for (tx, outcome) in txs.into_iter().zip(effects.outcomes) {
-            let outcome = outcome.rejection.map_or(Ok(()), |rejection| Err(rejection.into()));
+        for (tx, outcome) in txs.into_iter().zip(&effects.outcomes) {
+            self.events.borrow_mut().extend_from_slice(&outcome.events);
+            let outcome =
+                outcome.rejection.clone().map_or(Ok(()), |rejection| Err(rejection.into()));
             self.executed.borrow_mut().insert(TxHash::of(tx), Executed { height, outcome });
         }
+        self.events.borrow_mut().extend(effects.events);
+        effects.outcomes
     }
 }
 

@@ -4,6 +4,7 @@
 //! Consensus is simulated: one validator, whose secret key is no secret, signs every block.
 
 mod chain;
+pub mod ibc;
 mod notary;
 mod tree;
 

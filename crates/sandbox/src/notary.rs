@@ -100,6 +100,17 @@ impl Notary {
         at: Option<u64>,
     ) -> Result<(u64, Membership), Error> {
         let height = at.unwrap_or(self.height());
+        let [value, in_store, in_state] = self.prove_in_parts(store, key, height)?;
+        Ok((height, Membership::new(value, in_store, in_state)))
+    }
+
+    /// The value, its proof in the substore, and the substore's in the state.
+    pub(crate) fn prove_in_parts(
+        &self,
+        store: &str,
+        key: &[u8],
+        height: u64,
+    ) -> Result<[Vec<u8>; 3], Error> {
         let failed = |cause: anyhow::Error| Error::Failed(cause.to_string());
         let (root, in_state) = self.top.prove(store.as_bytes(), height).map_err(failed)?;
         let tree = Substore::from_name(store).and_then(|name| self.substores.get(&name));
@@ -107,7 +118,7 @@ impl Notary {
             Some(tree) => tree.prove(key, height).map_err(failed)?,
             None => Default::default(),
         };
-        Ok((height, Membership::new(value, in_store, in_state)))
+        Ok([value, in_store, in_state])
     }
 
     fn store(&mut self, writes: &Writes) {

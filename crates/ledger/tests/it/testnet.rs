@@ -8,11 +8,13 @@ use cycles_ledger::query::{
 };
 use cycles_ledger::{
     Account, AccountId, AccountKey, Allocation, Announce, Asset, AssetState, Binding, Block, Close,
-    Code, Coin, Effects, Enrol, Genesis, Ledger, MemoryStore, Message, Outcome, Pending, Price,
-    Pricing, Status, Substore, Transaction, Transfer, TxBinding,
+    Code, Coin, Effects, Enrol, Event, Genesis, Ledger, MemoryStore, Message, Outcome, Pending,
+    Price, Pricing, Status, Substore, Transaction, Transfer, TxBinding, Writes,
 };
 use cycles_model::Graph;
 use cycles_proof::{Opened, Proven, ShardSize};
+use cycles_sandbox::Notary;
+use cycles_sandbox::ibc::Peer;
 use cycles_seal::{EnclaveKey, Live, Outputs};
 
 pub(crate) const CHAIN: &str = "test-1";
@@ -58,11 +60,41 @@ pub(crate) fn verdict(outcome: &Outcome) -> Result<(), Code> {
     outcome.rejection.as_ref().map_or(Ok(()), |rejection| Err(rejection.code))
 }
 
+#[derive(Clone)]
 pub(crate) struct Testnet {
     pub(crate) ledger: Ledger,
     pub(crate) store: MemoryStore,
     pub(crate) time: u64,
     pub(crate) enclave: EnclaveKey,
+    pub(crate) chain: &'static str,
+    /// Only a chain that others follow has one.
+    pub(crate) notary: Option<Notary>,
+    pub(crate) events: Vec<Event>,
+    /// What its validators will sign into the next block's state, against the rules.
+    pub(crate) forged: Writes,
+}
+
+impl Peer for Testnet {
+    fn answer(&self, path: &str, data: &[u8]) -> Vec<u8> {
+        query::answer(&self.store, path, data).unwrap().unwrap()
+    }
+
+    fn notarised<T>(&self, read: impl FnOnce(&Notary) -> T) -> T {
+        read(self.notary.as_ref().expect("it was made by Testnet::peer"))
+    }
+
+    fn events(&self) -> Vec<Event> {
+        self.events.clone()
+    }
+
+    fn now(&self) -> u64 {
+        self.time
+    }
+
+    fn run(&mut self, time: u64, txs: &[Vec<u8>]) -> Vec<Outcome> {
+        self.time = time;
+        self.block(txs).outcomes
+    }
 }
 
 impl Testnet {
@@ -77,9 +109,19 @@ impl Testnet {
         net
     }
 
+    /// A chain with signed headers, for a [`Link`](cycles_sandbox::ibc::Link). Its validator's key
+    /// follows from its id.
+    pub(crate) fn peer(chain: &'static str, change: impl FnOnce(&mut Genesis)) -> Self {
+        let (mut net, genesis) = Self::start(chain, change);
+        net.notary = Some(Notary::new(chain, chain, &genesis.writes));
+        net.block(&[]);
+        net.announce();
+        net
+    }
+
     /// What an enclave with the account `name` binds at the latest block.
     pub(crate) fn quoted(&self, operator: &str, name: &str) -> Binding {
-        let (chain, height) = (CHAIN.to_owned(), self.status().height);
+        let (chain, height) = (self.chain.to_owned(), self.status().height);
         let (operator, enclave, block) = (id(operator), id(name), block(height, 0, &[]).hash);
         Binding { chain, validators: VALIDATORS, operator, enclave, height, block }
     }
@@ -96,10 +138,17 @@ impl Testnet {
     }
 
     pub(crate) fn without_enclave(change: impl FnOnce(&mut Genesis)) -> Self {
+        Self::start(CHAIN, change).0
+    }
+
+    fn start(chain: &'static str, change: impl FnOnce(&mut Genesis)) -> (Self, Effects) {
         let (mut genesis, mut store) = (genesis(), MemoryStore::default());
         change(&mut genesis);
-        store.apply(&Ledger::init(CHAIN, START, &genesis).unwrap());
-        Self { ledger: Ledger::new(), store, time: START, enclave: EnclaveKey::from_seed(&[1; 32]) }
+        let effects = Ledger::init(chain, START, &genesis).unwrap();
+        store.apply(&effects);
+        let (ledger, notary, events, forged) = Default::default();
+        let enclave = EnclaveKey::from_seed(&[1; 32]);
+        (Self { ledger, store, time: START, enclave, chain, notary, events, forged }, effects)
     }
 
     pub(crate) fn try_ask<Q: Query>(&self, query: Q) -> Result<Q::Answer, Code> {
@@ -124,7 +173,7 @@ impl Testnet {
     }
 
     pub(crate) fn binding(&self, name: &str) -> TxBinding {
-        TxBinding::new(CHAIN, id(name), self.account(name).sequence)
+        TxBinding::new(self.chain, id(name), self.account(name).sequence)
     }
 
     /// An account's next transaction, with the least fee.
@@ -133,7 +182,7 @@ impl Testnet {
     }
 
     pub(crate) fn sign(&self, name: &str, message: impl Into<Message>) -> Vec<u8> {
-        self.transaction(name, vec![message.into()]).sign(CHAIN, &key(name))
+        self.transaction(name, vec![message.into()]).sign(self.chain, &key(name))
     }
 
     /// An account's next transactions, one for each message.
@@ -143,7 +192,9 @@ impl Testnet {
         messages: impl IntoIterator<Item = Message>,
     ) -> Vec<Vec<u8>> {
         let sign = |(sequence, message)| {
-            Transaction::new(vec![message], sequence).paying(&self.status()).sign(CHAIN, &key(name))
+            Transaction::new(vec![message], sequence)
+                .paying(&self.status())
+                .sign(self.chain, &key(name))
         };
         (self.account(name).sequence..).zip(messages).map(sign).collect()
     }
@@ -156,7 +207,7 @@ impl Testnet {
     pub(crate) fn block(&mut self, txs: &[Vec<u8>]) -> Effects {
         let txs: Vec<&[u8]> = txs.iter().map(Vec::as_slice).collect();
         let block = block(self.status().height + 1, self.time, &txs);
-        let effects = self.ledger.finalize(&self.store, &block).unwrap();
+        let mut effects = self.ledger.finalize(&self.store, &block).unwrap();
         assert!(Ledger::new().finalize(&self.store, &block).unwrap() == effects);
         assert!(
             effects
@@ -164,6 +215,12 @@ impl Testnet {
                 .iter()
                 .all(|((_, key), value)| !key.is_empty() && *value != Some(vec![]))
         );
+        effects.writes.append(&mut self.forged);
+        if let Some(notary) = &mut self.notary {
+            notary.commit(self.time, &effects.writes);
+            let events = effects.outcomes.iter().flat_map(|outcome| &outcome.events);
+            self.events.extend(events.chain(&effects.events).cloned());
+        }
         self.store.apply(&effects);
         self.audit();
         effects
