@@ -5,7 +5,7 @@ use cycles_enclave::{Enclave, Step};
 use cycles_ledger::contracts::{Execute, GetContracts, Instantiate, Upload};
 use cycles_ledger::query::{GetAccount, GetStatus};
 use cycles_ledger::{Close, Coin, Message, Transaction};
-use cycles_node::Embedded;
+use cycles_node::{Embedded, Options};
 use serde_json::json;
 use tempfile::TempDir;
 
@@ -28,7 +28,7 @@ fn send(node: &Embedded, client: &Http, message: impl Into<Message>) -> Option<S
 #[test]
 fn a_restart_in_the_middle_of_an_epoch_changes_neither_a_contracts_fuel_nor_its_money() {
     let folder = TempDir::new().unwrap();
-    let (node, client) = start(folder.path(), quiet());
+    let (node, client) = start(folder.path(), Options::default());
     let mut enclave = Enclave::simulated(Trust::on_first_use(&client).unwrap(), key("alice"));
     eventually("the enclave's key", || {
         (enclave.step(&client).unwrap() == Step::Idle).then_some(())
@@ -50,7 +50,7 @@ fn a_restart_in_the_middle_of_an_epoch_changes_neither_a_contracts_fuel_nor_its_
     let warm = send(&node, &client, read()).unwrap();
     node.stop().unwrap();
     cycles_vm::Module::forget_all();
-    let node = Embedded::open(folder.path(), quiet()).unwrap();
+    let node = Embedded::open(folder.path(), Options::default()).unwrap();
     let client = Http::new(&node.url()).unwrap();
     assert_eq!(send(&node, &client, read()), Some(warm));
 
