@@ -33,3 +33,8 @@ pub(super) fn attestation(validator: AccountId) -> Key<(B256, Vec<Block>)> {
 pub(super) fn anchor(domain: B256, entry: B256) -> Key<()> {
     Key::new(Substore::Ethereum, "anchor/", &[domain.0, entry.0].concat())
 }
+
+/// That the escrow gave an order with this digest an outcome before the ledger had placed it.
+pub(super) fn foregone(digest: B256) -> Key<()> {
+    Key::new(Substore::Ethereum, "foregone/", digest.as_slice())
+}

@@ -96,6 +96,12 @@ fn place_for(
         BadBridge,
         "the escrow's deployment is not proven yet; try again later"
     );
+    let digest = OrderState::new(link.domain, link.next_order, deadline, task.clone()).digest;
+    ensure!(
+        state.get(&keys::foregone(digest))?.is_none(),
+        BadExpiry,
+        "its deadline has passed on Ethereum, as this chain's clock is behind; send it again"
+    );
     let id = place(state, link, deadline, task)?;
     if let Some(toll) = &bridge.terms.toll {
         bank::state::transfer(state, payer, toll.recipient, std::slice::from_ref(&toll.coin))?;
@@ -118,14 +124,18 @@ pub(super) fn place(
     Ok(id)
 }
 
-/// Anyone can have the escrow record that an order expired, again and again, and even one that was
-/// made up. So an outcome counts only for a pending order with its digest.
+/// Anyone can have the escrow record that an order expired, even one that was made up. So an outcome
+/// counts only for a pending order with its digest.
 pub(super) fn settle(
     state: &mut State,
     bridge: &mut Bridge,
     outcome: abi::Outcome,
 ) -> Result<(), Stop> {
     let abi::Outcome { id, digest, status, data } = outcome;
+    if id >= bridge.linked()?.next_order {
+        // The escrow records an expiry once, so that order would never have a fate.
+        state.put(&keys::foregone(digest), &());
+    }
     let is_meant = |order: &OrderState| order.fate == Fate::Pending && order.digest == digest;
     let Some(order) = state.get(&keys::order(id))?.filter(is_meant) else { return Ok(()) };
     let (fate, ending, word) = match status {

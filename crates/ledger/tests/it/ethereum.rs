@@ -3,6 +3,7 @@
 mod deposits;
 pub(crate) mod escrow;
 mod finality;
+mod formats;
 mod proofs;
 mod signers;
 mod storm;

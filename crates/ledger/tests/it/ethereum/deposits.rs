@@ -93,7 +93,6 @@ fn the_cap_keeps_room_for_a_refund_and_never_stops_a_withdrawal() {
     world.sync();
     let order = world.withdraw("bob", Token::MAX_CAP - 100 * ONE, BLOCKED).unwrap();
     let above = world.deposit("carol", 1);
-    decide(&mut world.net, list(dai(Token::MAX_CAP))).unwrap();
     world.sync();
     assert_eq!([filling, above].map(|it| reason(&world, it)), [None, Some(Reason::AboveCap)]);
 

@@ -142,6 +142,7 @@ impl Escrow {
         true
     }
 
+    /// Unlike the Solidity, it records an expiry as often as it is asked to.
     pub(crate) fn expire(&mut self, call: &[u8]) -> bool {
         let order = abi::expireCall::abi_decode(call).unwrap().order;
         let is_over = self.time > order.deadline && !self.executed.contains(&order.id);

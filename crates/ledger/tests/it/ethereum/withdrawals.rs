@@ -82,6 +82,18 @@ fn a_made_up_expiry_refunds_nothing() {
 }
 
 #[test]
+fn an_order_whose_expiry_was_proven_beforehand_is_not_placed() {
+    let [mut world, mut rehearsal] = [(); 2].map(|()| World::new());
+    let foreseen = rehearsal.withdraw("alice", ONE, PAYEE).unwrap();
+    world.eth.time += 2 * 86_400;
+    assert!(world.eth.expire(&rehearsal.order(foreseen).expire_call()));
+    world.sync();
+    assert_eq!(world.withdraw("alice", ONE, PAYEE), Err(Code::BadExpiry));
+    world.net.wait(2 * 86_400);
+    assert_eq!(world.withdraw("alice", ONE, PAYEE), Ok(foreseen));
+}
+
+#[test]
 fn an_order_is_bound_to_its_cycles_chain() {
     let mut world = World::new();
     let order = world.withdraw("alice", ONE, PAYEE).unwrap();
