@@ -2,7 +2,11 @@
 
 use cycles_documents::{Invoice, Loan, Party, Statement, Transfer};
 use cycles_seal::Address;
-use cycles_wallet::{Debt, Error, NewLoan, Wallet};
+use cycles_wallet::{Debt, Error, NewLoan, Wallet, WriteDown};
+
+/// What a write-down is paid out of, since the chain does not say whether by coins, by collateral
+/// or by a loan on another chain.
+pub const OUTSIDE: &str = "outside a clearing";
 
 /// What people call an address: a contact's name, an asset's or a contract's.
 pub fn name(wallet: &Wallet, address: Address) -> Option<String> {
@@ -48,6 +52,23 @@ pub fn statement(wallet: &Wallet, epoch: u32) -> Result<Statement, Error> {
     statement.borrowed = summary.borrowed.iter().map(loan).collect();
     statement.lent = summary.lent.iter().map(loan).collect();
     Ok(statement)
+}
+
+/// A write-down as the payment of its debts out of the holding [`OUTSIDE`], with the part that its
+/// files' names share.
+pub fn write_down_statement(wallet: &Wallet, it: &WriteDown) -> Result<(Statement, String), Error> {
+    let (chain, entry) = (&wallet.network().ok_or(Error::Stale)?.status.chain, it.at.entry);
+    let party = |address| party(wallet, address);
+    let day = it.at.date().ok_or(Error::Request("a write-down's time is beyond the calendar"))?;
+    let round = format!("{}/write-down-{entry}", chain.id);
+    let mut statement = Statement::new(round, day, party(wallet.address()));
+    statement.currency = Some(chain.unit.clone());
+    for Debt { number, counterparty, amount, set_off, .. } in &it.debts {
+        statement.payables.push(Invoice::new(number, party(*counterparty), *amount, *set_off));
+    }
+    statement.transfers.push(Transfer::new(OUTSIDE, -it.total, -it.total));
+    let stem = format!("{}_write-down-{entry}", statement.firm.file_stem());
+    Ok((statement, stem))
 }
 
 /// The part that the file names of a clearing's notice and postings share.

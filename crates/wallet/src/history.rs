@@ -7,14 +7,15 @@ use std::fmt;
 use std::sync::Arc;
 
 use cycles_client::{Node, Trust, ask};
-use cycles_ledger::history::{Entry, Fact, Head, Stored};
+use cycles_ledger::history::{Entry, Fact, Head, Move, Stored};
 use cycles_ledger::query::GetHistory;
 use cycles_ledger::{Settlement, asset_address, contracts};
 use cycles_proof::Piece;
-use cycles_seal::{Batch, Change, Outputs, Record, ViewingKey};
+use cycles_seal::{Batch, Change, Outputs, Record};
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
+use crate::keys::Keys;
 use crate::wallet::PATIENCE;
 use crate::{Books, Error, Moment, Network};
 
@@ -28,6 +29,7 @@ pub(crate) enum Event {
     Lapsed(u32),
     KeysLost,
     Contracts(Box<contracts::Fact>),
+    Moved(Box<Move>),
 }
 
 /// How far a history has been read.
@@ -133,7 +135,8 @@ fn event(
         }
         Fact::Contracts(fact) => Event::Contracts(Box::new(fact)),
         Fact::KeysLost => Event::KeysLost,
-        Fact::KeyRegistered(_) | Fact::Moved(_) => return Some(None),
+        Fact::Moved(step) => Event::Moved(Box::new(step)),
+        Fact::KeyRegistered(_) => return Some(None),
         _ => return None,
     }))
 }
@@ -189,9 +192,9 @@ impl History {
         if *head == read { Ok(()) } else { Err(FORKED) }
     }
 
-    pub(crate) fn replay(&self, books: &mut Arc<Books>, from: u64, key: Option<&ViewingKey>) {
+    pub(crate) fn replay(&self, books: &mut Arc<Books>, from: u64, keys: Option<&Keys>) {
         for (at, _, event) in &self.entries[from as usize..] {
-            event.iter().for_each(|event| Books::apply(books, key, *at, event));
+            event.iter().for_each(|event| Books::apply(books, keys, *at, event));
         }
     }
 }

@@ -43,11 +43,12 @@ mod standing;
 mod storage;
 mod summary;
 mod sync;
+mod text;
 mod vault;
 mod wallet;
 
 pub use books::{
-    Books, Cause, Clearing, Consent, Item, ItemId, Line, Moment, Receivable, Reduction, State,
+    Books, Cause, Clearing, Consent, Item, ItemId, Line, Moment, Move, MoveState, Receivable, Reduction, State,
 };
 pub use contacts::{Contact, Contacts};
 pub use contracts::{FACILITY_DISCLOSURE, Facility, WriteDown};

@@ -4,9 +4,9 @@ use std::sync::Arc;
 
 use cycles_client::Node;
 use cycles_ledger::asset_address;
-use cycles_seal::ViewingKey;
 
 use crate::history::{self, Bookmark};
+use crate::keys::Keys;
 use crate::{Books, Error, Freshness, History, Network, Wallet};
 
 impl Wallet {
@@ -15,8 +15,8 @@ impl Wallet {
     pub fn sync(&mut self, node: &(impl Node + ?Sized)) -> Result<&Network, Error> {
         self.reload()?;
         let network = Network::fetch(node, self.trust().as_ref(), self.patience)?;
-        let (mut books, key) = (self.books.clone(), self.keys.spending.viewing());
-        let bookmark = follow(node, &mut books, self.bookmark, Some(key), &network)?;
+        let mut books = self.books.clone();
+        let bookmark = follow(node, &mut books, self.bookmark, Some(&self.keys), &network)?;
         self.advance(books, bookmark, network)
     }
 
@@ -25,7 +25,7 @@ impl Wallet {
         self.reload()?;
         history.check_leads_on(self.bookmark.read)?;
         let mut books = self.books.clone();
-        history.replay(&mut books, self.bookmark.read.length, Some(self.keys.spending.viewing()));
+        history.replay(&mut books, self.bookmark.read.length, Some(&self.keys));
         self.advance(books, history.bookmark, history.network.clone())
     }
 
@@ -59,10 +59,10 @@ fn follow(
     node: &(impl Node + ?Sized),
     books: &mut Arc<Books>,
     from: Bookmark,
-    key: Option<&ViewingKey>,
+    keys: Option<&Keys>,
     network: &Network,
 ) -> Result<Bookmark, Error> {
     history::read(node, from, network.status.history, |at, _, event| {
-        event.iter().for_each(|event| Books::apply(books, key, at, event));
+        event.iter().for_each(|event| Books::apply(books, keys, at, event));
     })
 }

@@ -3,10 +3,10 @@
 use std::path::PathBuf;
 
 use anyhow::{Context, bail};
-use cycles_documents::{Invoice, Party, Statement, Transfer};
+use cycles_documents::Statement;
 use cycles_round::Staging;
-use cycles_treasury::{file_stem, statement};
-use cycles_wallet::{Clearing, Debt, Error, WriteDown};
+use cycles_treasury::{OUTSIDE, file_stem, statement, write_down_statement};
+use cycles_wallet::{Clearing, Error, WriteDown};
 use serde_json::json;
 
 use super::session::{Common, Freshness, Session};
@@ -15,9 +15,6 @@ use crate::documents::delivery::Parcel;
 use crate::documents::notices::Forms;
 use crate::documents::postings::Formats;
 use crate::terminal;
-
-/// What a write-down is paid out of, since the chain does not say whether by coins or collateral.
-const OUTSIDE: &str = "outside a clearing";
 
 /// What one set of files is made from.
 struct Paper {
@@ -125,20 +122,9 @@ impl Postings {
     }
 }
 
-/// A write-down as the payment of its debts out of the holding [`OUTSIDE`].
 fn paid_outside(session: &Session, it: &WriteDown) -> anyhow::Result<Paper> {
-    let (chain, entry) = (&session.network.status.chain, it.at.entry);
-    let party = |address| Party::new(session.name(address));
-    let day = it.at.date().context("a write-down's time is beyond the calendar")?;
-    let round = format!("{}/write-down-{entry}", chain.id);
-    let mut statement = Statement::new(round, day, party(session.wallet.address()));
-    statement.currency = Some(chain.unit.clone());
-    for Debt { number, counterparty, amount, set_off, .. } in &it.debts {
-        statement.payables.push(Invoice::new(number, party(*counterparty), *amount, *set_off));
-    }
-    statement.transfers.push(Transfer::new(OUTSIDE, -it.total, -it.total));
-    let stem = format!("{}_write-down-{entry}", statement.firm.file_stem());
-    Ok(Paper { name: format!("the write-down of {day}"), stem, statement })
+    let (statement, stem) = write_down_statement(&session.wallet, it)?;
+    Ok(Paper { name: format!("the write-down of {}", statement.effective), stem, statement })
 }
 
 impl Selection {

@@ -1,5 +1,6 @@
 //! `cycles wallet facility`: credit from contracts.
 
+mod outside;
 pub(super) mod reminders;
 mod words;
 
@@ -18,7 +19,7 @@ use super::words::{Id, Report, sent_json};
 use crate::layout::money;
 use crate::terminal;
 
-/// Use credit facilities: overdrafts, stablecoins, mutual credit and trust networks
+/// Use credit facilities: overdrafts, stablecoins, mutual credit, trust networks and outside lines
 #[derive(clap::Args)]
 #[command(after_help = "\
 A facility is a contract that anyone may have deployed. Name it by its number, its account or its
@@ -29,6 +30,7 @@ Examples:
   cycles wallet facility list
   cycles wallet facility show 0
   cycles wallet facility open 0 --limit 5000 --collateral 2000 ATOM
+  cycles wallet facility open 1 --limit 1000 --owner 0x...    a line at a lender on another chain
   cycles wallet facility repay 0 all
   cycles wallet facility close 0")]
 pub(super) struct Args {
@@ -84,6 +86,9 @@ struct Open {
     /// What to pledge, from your public account
     #[arg(long, num_args = 2, value_names = ["UNITS", "ASSET"], action = clap::ArgAction::Set)]
     collateral: Vec<String>,
+    /// For an outside line: your own address at its lender, on the other chain
+    #[arg(long, alias = "account", value_name = "ADDRESS", conflicts_with = "collateral")]
+    owner: Option<String>,
     /// The highest yearly rate that you agree to, in percent [default: its present rate]
     #[arg(long, value_name = "PERCENT", value_parser = super::offers::rate)]
     max_rate: Option<Rate>,
@@ -209,7 +214,10 @@ impl Open {
         let (contract, bounds) = (facility.contract, self.bounds(&session, &facility)?);
         let (coins, pledge): (Vec<_>, Vec<_>) =
             self.pledge(&session, &facility)?.into_iter().unzip();
-        let is_in_force = facility.position.is_some() && facility.consent.as_ref() == Some(&bounds);
+        let owner = outside::owner(&facility, self.owner.as_deref())?;
+        let is_in_force = facility.position.is_some()
+            && facility.consent.as_ref() == Some(&bounds)
+            && owner == outside::linked(&facility);
         if is_in_force && coins.is_empty() {
             return Ok(Report::new(
                 "Nothing was sent: it is open on those terms.",
@@ -227,8 +235,10 @@ impl Open {
             None => (format!("{} anew", self.limit.trimmed(0)), consent.given),
         };
         let id = self.id.or(format_args!("open {contract} for {what} #{round}"));
-        let sent = session
-            .send(|wallet, node| wallet.open_facility(node, &id, contract, &bounds, &coins))?;
+        let sent = session.send(|wallet, node| match owner {
+            Some(owner) => wallet.link_facility(node, &id, contract, &bounds, owner),
+            None => wallet.open_facility(node, &id, contract, &bounds, &coins),
+        })?;
         session.refresh();
         let mut done =
             "The facility is open. Clearings draw on it only as far as that clears debt."
@@ -237,6 +247,7 @@ impl Open {
         let own = session.wallet.own_facilities(&session.node).unwrap_or_default();
         if let Some(now) = own.iter().find(|it| it.contract == contract && it.consent.is_some()) {
             done += &format!("\nAt present they can draw {}.", words::available(&session, now)?);
+            done.extend(outside::grant(&session, now).map(|it| format!("\n{it}")));
         }
         Ok(Report::of_sent(sent, &id, &done))
     }

@@ -66,10 +66,16 @@ function balanceSheet({ before, after }) {
     })));
 }
 
-/** @param {Api.ClearingDetail} clearing */
-function papers({ number, loans }) {
+/** The accounting program for postings, which is remembered. */
+export function programChoice() {
   const program = select(PROGRAMS, localStorage.getItem("postings"), { "aria-label": "Accounting program" });
   program.addEventListener("change", () => localStorage.setItem("postings", program.value));
+  return program;
+}
+
+/** @param {Api.ClearingDetail} clearing */
+function papers({ number, loans }) {
+  const program = programChoice();
   const notice = (/** @type {string} */ format) => () => pathOf("/clearings/{number}/notice", { number, format });
   const postings = () => pathOf("/clearings/{number}/postings", { number, format: program.value });
   const small = { kind: "small" };

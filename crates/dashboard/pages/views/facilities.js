@@ -9,6 +9,8 @@ import { actionButton } from "../ui/form.js";
 import { live } from "../ui/live.js";
 import { badge, button, card, empty, facts, linkButton, note, page } from "../ui/parts.js";
 import { addCollateral, closeFacility, limitDraws, openFacility, repayFacility, withdrawConsent } from "./facility-forms.js";
+import { aboutOutside, lineState, outsideCost, outsideStanding } from "./outside-line.js";
+import { writeDowns } from "./write-downs.js";
 
 /** @import { Content } from "../lib/dom.js" */
 
@@ -23,7 +25,9 @@ const KINDS = new Map([
  * @param {Api.Facility} facility
  * @returns {[string, Content][]}
  */
-function terms({ rate: yearly, asset, collateral }) {
+function terms(facility) {
+  const { rate: yearly, asset, collateral, outside } = facility;
+  if (outside) return [...outsideCost(facility), ["Pays in", asset && named(asset)]];
   return [
     ["Interest", isZero(yearly) ? "None" : `${rate(yearly)} a year, on what is drawn`],
     ["Pays in", asset && named(asset)],
@@ -33,11 +37,13 @@ function terms({ rate: yearly, asset, collateral }) {
 }
 
 /** @param {Api.Facility} facility */
-function state({ position, consent, is_paused }) {
+function state({ position, consent, is_paused, outside }) {
   if (position?.liquidatable) return badge("At risk", "bad");
   if (is_paused) return badge("Out of service", "warn");
   if (!position) return null;
-  return consent && !consent.expired ? badge("Active", "good") : badge("Stopped", "warn");
+  if (!consent || consent.expired) return badge("Stopped", "warn");
+  if (consent.rate_exceeded) return badge("Rate has risen", "warn");
+  return outside?.line ? lineState(outside.line) : badge("Active", "good");
 }
 
 /**
@@ -65,14 +71,16 @@ function standing({ collateral, consent }, { liquidatable, limit, available, int
 function controls(facility, disclosure) {
   const { name, position, consent, collateral, asset } = facility;
   const allowed = consent !== null && !consent.expired;
+  const draws = position && allowed && !consent.rate_exceeded;
   const owed = position?.owed ?? "0";
   /** @param {string} text */
   const look = (text, kind = "small") => ({ kind, label: `${text}: ${name}` });
   const opening = position ? "Allow it again" : "Open";
   return h("div", { class: "row" },
-    !(position && allowed) && actionButton(opening, () => openFacility(facility, disclosure), look(opening, "small primary")),
+    !draws && actionButton(opening, () => openFacility(facility, disclosure), look(opening, "small primary")),
     !isZero(owed) && asset && actionButton("Repay", () => repayFacility(facility, owed), look("Repay", "small primary")),
-    position && allowed && button("Draw", () => limitDraws(facility), look("Draw")),
+    draws && button("Draw", () => limitDraws(facility), look("Draw")),
+    draws && actionButton("Change the limit", () => openFacility(facility, disclosure), look("Change the limit")),
     position && collateral && actionButton("Add collateral", () => addCollateral(facility), look("Add collateral")),
     position && isZero(owed) && button("Close", () => closeFacility(facility), look("Close")),
     allowed && button("Stop", () => withdrawConsent(facility), look("Stop")));
@@ -83,11 +91,13 @@ function controls(facility, disclosure) {
  * @param {string} disclosure
  */
 function facilityCard(facility, disclosure) {
-  const { id, number, creator, name, kind, position } = facility;
-  const details = [facts(terms(facility)), facts([["Its address", h("code", {}, id)], ["Set up by", h("code", {}, creator)]])];
+  const { id, number, creator, name, kind, position, outside } = facility;
+  const now = position && (outside?.line ? outsideStanding(facility, outside, outside.line) : standing(facility, position));
+  const details = [facts(terms(facility)), facts([["Its address", h("code", {}, id)], ["Set up by", h("code", {}, creator)],
+    ["The lender", outside && h("code", {}, outside.lender)], ["You, at the lender", outside?.line && h("code", {}, outside.line.owner)]])];
   const fold = (/** @type {string} */ title, /** @type {Content} */ content) => h("details", {}, h("summary", {}, title), content);
-  return card({ title: [named(name), h("small", {}, `Facility ${count(number)}`)], about: KINDS.get(kind), actions: state(facility) },
-    position ? [...standing(facility, position), fold("Terms, and who offers it", details)] : [details[0], fold("Who offers it", details[1])],
+  return card({ title: [named(name), h("small", {}, `Facility ${count(number)}`)], about: outside ? aboutOutside(outside) : KINDS.get(kind), actions: state(facility) },
+    now ? [...now, fold("Terms, and who offers it", details)] : [details[0], fold("Who offers it", details[1])],
     controls(facility, disclosure));
 }
 
@@ -98,5 +108,6 @@ export function facilitiesPage() {
       : [
         note("plain", "Anyone can offer a facility, and its name and terms are its own claims. Check its address with someone you trust."),
         h("div", { class: "columns top" }, items.toSorted((a, b) => Number(!a.position) - Number(!b.position)).map((it) => facilityCard(it, disclosure))),
-      ]));
+      ]),
+    writeDowns());
 }

@@ -3,11 +3,12 @@
 import { get, send } from "../lib/api.js";
 import { h, named } from "../lib/dom.js";
 import { money, rate, units } from "../lib/format.js";
-import { amountField, checkField } from "../ui/fields.js";
+import { amountField, checkField, textField } from "../ui/fields.js";
 import { dialog } from "../ui/form.js";
 import { facts, note, toast } from "../ui/parts.js";
 import { costOf, reviewedDialog } from "./credit-cost.js";
 import { quantityField } from "./money.js";
+import { outsideCost } from "./outside-line.js";
 
 /**
  * An amount to take from the public account.
@@ -24,13 +25,17 @@ async function fundsField(asset, label) {
  * @param {Api.Facility} facility
  * @param {string} disclosure What opening it shows to everyone.
  */
-export async function openFacility({ id, name, rate: yearly, collateral, needs, terms_id, position }, disclosure) {
-  const limit = amountField({ name: "limit", label: "Borrow at most", hint: "The network holds the facility to this, whatever its own limit is." });
+export async function openFacility(facility, disclosure) {
+  const { id, name, rate: yearly, collateral, needs, terms_id, position, consent, outside } = facility;
+  const owner = outside && textField({ name: "owner", label: ["Your address on ", named(outside.chain)], value: outside.line?.owner, hint: "The one that holds your credit line at the lender." });
+  const limit = amountField({ name: "limit", label: "Borrow at most", value: consent?.borrow, hint: "The network holds the facility to this, whatever its own limit is." });
   const pledge = collateral && !position ? await fundsField(collateral.asset, "Collateral, from your public account") : null;
   const review = async () => [
-    h("p", {}, `If all ${money(limit.read())} were drawn today, at ${rate(yearly)} a year and before any compounding:`),
+    h("p", {}, outside
+      ? `Clearings may borrow up to ${money(limit.read())} in your name at the lender, and you repay it there.`
+      : `If all ${money(limit.read())} were drawn today, at ${rate(yearly)} a year and before any compounding:`),
     facts([
-      ...(await costOf({ amount: limit.read(), rate: yearly })),
+      ...(outside ? outsideCost(facility) : await costOf({ amount: limit.read(), rate: yearly })),
       ["You pledge now", collateral && pledge && named(units(pledge.read(), collateral.asset))],
       ["It may spend your", needs.tender.length > 0 && named(needs.tender.join(", "))],
       ["It may have you paid in", needs.accept.length > 0 && named(needs.accept.join(", "))],
@@ -40,18 +45,19 @@ export async function openFacility({ id, name, rate: yearly, collateral, needs, 
     note("plain", disclosure),
   ];
   reviewedDialog({
-    title: ["Open ", named(name)], terms: [limit, pledge], review, action: "Agree and open",
-    agree: () => send("POST /facilities/{id}/open", { terms_id, limit: limit.read(), collateral: pledge?.read() ?? null }, { id }).then(() => toast("Opened ", named(name), ".")),
+    title: ["Open ", named(name)], terms: [limit, pledge, owner], review, action: "Agree and open",
+    agree: () => send("POST /facilities/{id}/open", { terms_id, limit: limit.read(), collateral: pledge?.read() ?? null, owner: owner?.read() ?? null }, { id }).then(() => toast("Opened ", named(name), ".")),
   });
 }
 
 /** @param {Api.Facility} facility */
-export function limitDraws({ id, name, rate: yearly }) {
+export function limitDraws(facility) {
+  const { id, name, rate: yearly, outside } = facility;
   const limit = amountField({ name: "limit", label: "Owe at most", zero: true, hint: "Write 0 to pause it. What you owe already stays owed." });
   reviewedDialog({
     title: ["Draw on ", named(name)],
     terms: [h("p", {}, "No money is paid out to you. Clearings draw what your bills need, up to this much."), limit],
-    review: async () => [h("p", {}, `If you owed all ${money(limit.read())}, at ${rate(yearly)} a year:`), facts(await costOf({ amount: limit.read(), rate: yearly }))],
+    review: async () => outside ? facts(outsideCost(facility)) : [h("p", {}, `If you owed all ${money(limit.read())}, at ${rate(yearly)} a year:`), facts(await costOf({ amount: limit.read(), rate: yearly }))],
     action: "Agree",
     agree: () => send("POST /facilities/{id}/draw", { limit: limit.read() }, { id }).then(() => toast("Saved.")),
   });

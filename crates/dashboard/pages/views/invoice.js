@@ -18,9 +18,10 @@ import { dueDate, invoiceState, isActive, party } from "./words.js";
 /** @param {Api.InvoiceDetail} invoice */
 function historyTable({ kind, side, number, amount, added_at, reductions }) {
   const start = kind === "loan" ? "Loan made" : side === "owe" ? "Added" : "First seen";
+  const byHand = (/** @type {string} */ left) => (kind === "loan" && side === "owe" ? "Written down by the lender" : isZero(left) ? "Cancelled by hand" : "Reduced by hand");
   const rows = [{ what: /** @type {Node | string} */ (start), at: added_at, less: "", left: amount, receipt: /** @type {string | null} */ (null) }].concat(
     reductions.map((it) => ({
-      what: it.clearing === null ? (isZero(it.left) ? "Cancelled by hand" : "Reduced by hand") : h("a", { href: `#/clearings/${it.clearing}` }, `Clearing ${count(it.clearing)}`),
+      what: it.clearing === null ? byHand(it.left) : h("a", { href: `#/clearings/${it.clearing}` }, `Clearing ${count(it.clearing)}`),
       at: it.at, less: money(`-${it.amount}`), left: it.left, receipt: it.receipt,
     })));
   return table("History", [

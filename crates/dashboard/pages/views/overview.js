@@ -106,6 +106,7 @@ function toDo({ overview: { attention, owe, history }, partners, backedUp }) {
   const renew = () => send("POST /renewals", {}).then(({ renewed }) => toast(`Renewed ${several(renewed, "item")}.`));
   const small = { kind: "small" };
   const tasks = [
+    attention.at_risk > 0 && { mark: icon("alert"), title: "Your collateral can be sold", detail: "It no longer covers what you owe a credit facility. Repay, or add more.", end: linkButton("See the facility", "#/facilities", small) },
     !backedUp && { mark: icon("lock"), title: "Write down your recovery words", detail: "Without them, losing this computer loses your money.", end: button("Show the words", backUp, small) },
     partners === 0 && { mark: icon("partners"), title: "Add your trading partners", detail: "Swap addresses with the firms that you buy from and sell to.", end: linkButton("Add partners", "#/partners", small) },
     owe.count + history.length === 0 && { mark: icon("upload"), title: "Add the bills that you owe", detail: "Drop in an export from your accounting program.", end: linkButton("Choose a file", "#/invoices/add", small) },

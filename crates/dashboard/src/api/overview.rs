@@ -7,7 +7,6 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::clearings::{self, Clearing};
-use super::facilities;
 use super::money::{self, Balance};
 use crate::desk::{DebtKind, Desk, Side, Totals, View};
 use crate::http::{Call, Route};
@@ -91,6 +90,8 @@ struct Attention {
     lapsing: usize,
     /// Money that was offered for an invoice, was not needed, and may pay others.
     leftovers: usize,
+    /// Facilities that can sell the firm's collateral now.
+    at_risk: usize,
 }
 
 impl Due {
@@ -114,6 +115,8 @@ fn overview(call: &Call, Today { today }: Today) -> Result<Overview> {
     let recent = clearings::newest_first(&view).take(HISTORY).map(|it| clearings::show(&view, it));
     let mut history = recent.collect::<Result<Vec<_>>>()?;
     history.reverse();
+    let facilities = call.desk()?.facilities().unwrap_or_default();
+    let positions = facilities.iter().filter_map(|it| it.position.as_ref());
     Ok(Overview {
         owe: aging(&view, Side::Owe, today)?,
         owed: aging(&view, Side::Owed, today)?,
@@ -124,6 +127,7 @@ fn overview(call: &Call, Today { today }: Today) -> Result<Overview> {
         attention: Attention {
             lapsing: view.wallet.lapsing().len(),
             leftovers: view.wallet.books().leftovers().len(),
+            at_risk: positions.filter(|it| it.liquidatable).count(),
         },
     })
 }
@@ -157,11 +161,12 @@ fn credit(desk: &Desk, view: &View) -> Result<Credit> {
             view.index.debts.iter().filter(|it| (it.kind, it.side) == (DebtKind::Loan, side));
         view.money(loans.map(|loan| loan.left).sum())
     };
+    let open = view.network()?.status.epochs.open;
     let from_facilities = match view.wallet.books().consents().next() {
         None => Some(0),
         Some(_) => desk
             .facilities()
-            .map(|all| all.iter().map(|it| u128::from(facilities::available(view, it))).sum()),
+            .map(|all| all.iter().map(|it| u128::from(it.available(open))).sum()),
     };
     Ok(Credit {
         available: from_facilities.map(|more| view.money(available + more)).transpose()?,

@@ -1,17 +1,18 @@
-//! A clearing's notice, postings and receipts, and the accounts that postings are written for.
+//! Notices, postings and receipts, and the accounts that postings are written for.
 
 use cycles_documents::postings::{self, Format, Settings};
 use cycles_documents::{Fonts, Statement, notice_json, notice_pdf};
-use cycles_treasury::{file_stem, receipt_stem, statement};
+use cycles_treasury::{file_stem, receipt_stem, statement, write_down_statement};
 use cycles_wallet::Wallet;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::clearings::{find, is_about_debt, subject};
-use super::{List, Nothing};
+use super::{List, Nothing, Page, Paging};
+use crate::desk::View;
 use crate::http::{BASE, Call, Download, Route};
 use crate::problem::{Code, Problem, Result};
-use crate::text::sentence;
+use crate::text::{Account, Money, Time, sentence};
 
 /// A JSON list of settings.
 const ACCOUNTS: &str = "dashboard/accounts-1";
@@ -30,6 +31,18 @@ pub(super) fn routes() -> Vec<Route> {
             "getReceipt",
             receipt,
             "What proves one set-off or loan to an outsider. It needs the node",
+        ),
+        Route::new(
+            "GET /write-downs",
+            "listWriteDowns",
+            write_downs,
+            "Falls in facilities' loans that no clearing made, newest first",
+        ),
+        Route::new(
+            "GET /write-downs/{id}/postings",
+            "getWriteDownPostings",
+            write_down_postings,
+            "One's entries for an accounting program",
         ),
         Route::new("GET /accounts", "listAccounts", accounts, "The firm's own ledger accounts"),
         Route::new("PUT /accounts", "setAccounts", set_accounts, "Replace them"),
@@ -73,6 +86,15 @@ struct NewAccounts {
     items: Vec<Setting>,
 }
 
+/// After a direct repayment, a liquidation or a waiver, or a debt's move to an outside lender.
+#[derive(Serialize, JsonSchema)]
+struct WriteDown {
+    id: u64,
+    at: Time,
+    facility: Account,
+    amount: Money,
+}
+
 pub(super) fn receipt_path(clearing: u32, line: usize) -> String {
     format!("{BASE}/clearings/{clearing}/receipts/{line}")
 }
@@ -97,9 +119,26 @@ fn notice(call: &Call, NoticeForm { format }: NoticeForm) -> Result<Download> {
     Ok(Download { warnings, ..Download::new(format!("notice-{stem}.pdf"), pdf.bytes) })
 }
 
-fn postings(call: &Call, PostingsForm { format }: PostingsForm) -> Result<Download> {
-    let format: Format = format.parse().map_err(|error| Problem::invalid("format", error))?;
-    let ((statement, stem), view) = (statement_of(call)?, call.books()?);
+fn postings(call: &Call, form: PostingsForm) -> Result<Download> {
+    post(&*call.books()?, statement_of(call)?, form)
+}
+
+fn write_downs(call: &Call, paging: Paging) -> Result<Page<WriteDown>> {
+    paging.page(call.books()?.wallet.write_downs()?.into_iter().rev(), |it| {
+        let (facility, amount) = (Account(it.contract), Money(it.total));
+        Ok(WriteDown { id: it.at.entry, at: Time(it.at.time), facility, amount })
+    })
+}
+
+fn write_down_postings(call: &Call, form: PostingsForm) -> Result<Download> {
+    let (view, id) = (call.books()?, call.param::<u64>("id")?);
+    let found = view.wallet.write_downs()?.into_iter().find(|it| it.at.entry == id);
+    let found = found.ok_or_else(|| Code::NotFound.because("there is no such write-down"))?;
+    post(&view, write_down_statement(&view.wallet, &found)?, form)
+}
+
+fn post(view: &View, (statement, stem): (Statement, String), form: PostingsForm) -> Result<Download> {
+    let format: Format = form.format.parse().map_err(|error| Problem::invalid("format", error))?;
     let made =
         postings::write(&statement, format, &settings(&view.wallet, &stored(&view.wallet)?)?)?;
     let warnings = made.warnings.into_iter().map(sentence).collect();

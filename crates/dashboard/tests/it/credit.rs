@@ -125,6 +125,12 @@ impl Journey {
         );
         assert_eq!(row(&acme.ok(&post("repay"), json!({})), "items/0/position/owed"), "0.00");
         assert_eq!(row(&acme.get(&loan), "left state can_change"), "0.00 settled false");
+        let write_downs = acme.get("/write-downs");
+        assert_eq!(rows(&write_downs["items"], "facility amount"), [format!("{contract} 8.00")]);
+        let id = row(&write_downs, "items/0/id");
+        let postings = format!("GET /write-downs/{id}/postings?format=hledger");
+        let postings = String::from_utf8(acme.send(&postings, "", &json!({})).into_body()).unwrap();
+        assert!(postings.contains("outside a clearing") && postings.contains("8.00"), "{postings}");
         assert!(acme.ok(&post("close"), json!({}))["items"][0]["position"].is_null());
     }
 }

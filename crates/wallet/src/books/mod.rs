@@ -2,6 +2,7 @@
 
 mod dealings;
 mod item;
+mod moves;
 mod patch;
 mod replay;
 
@@ -15,6 +16,8 @@ use serde::{Deserialize, Serialize};
 pub use dealings::Consent;
 use dealings::{Dealings, Directory, Repayment};
 pub use item::{Cause, Item, ItemId, Moment, Reduction, State};
+use moves::Moves;
+pub use moves::{Move, MoveState};
 pub(crate) use patch::Patch;
 
 use crate::Token;
@@ -33,6 +36,7 @@ pub struct Books {
     clearings: Vec<Clearing>,
     dealings: Dealings,
     directory: Directory,
+    moves: Moves,
 }
 
 /// An epoch that changed something for the party.
@@ -86,8 +90,8 @@ pub struct Receivable {
 
 impl Books {
     pub(crate) fn new(party: Address) -> Self {
-        let (items, held, clearings, dealings, directory) = Default::default();
-        Self { party, changed: 0, items, held, frozen_at: 0, clearings, dealings, directory }
+        let (items, held, clearings, dealings, directory, moves) = Default::default();
+        Self { party, changed: 0, items, held, frozen_at: 0, clearings, dealings, directory, moves }
     }
 
     /// Whose they are.

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Books, Clearing, Dealings, Directory, Item};
+use super::{Books, Clearing, Dealings, Directory, Item, Move};
 
 /// A patch may always have this many items and notices, and otherwise a sixteenth of the items.
 const SMALL: usize = 64;
@@ -16,6 +16,7 @@ pub(crate) struct Patch {
     clearings: Vec<Clearing>,
     dealings: Dealings,
     directory: Directory,
+    moves: Vec<(usize, Move)>,
 }
 
 impl Books {
@@ -23,7 +24,8 @@ impl Books {
     pub(crate) fn since(&self, entry: u64) -> Option<Patch> {
         let items = self.items.iter().filter(|item| item.changed > entry);
         let clearings = &self.clearings[self.clearings.partition_point(|it| it.at.entry < entry)..];
-        let size = items.clone().count() + clearings.iter().map(|it| it.lines.len()).sum::<usize>();
+        let (moves, lines) = (self.moves.since(entry), clearings.iter().map(|it| it.lines.len()));
+        let size = items.clone().count() + lines.sum::<usize>() + moves.len();
         (size <= SMALL.max(self.items.len() / 16)).then(|| Patch {
             changed: self.changed,
             frozen_at: self.frozen_at,
@@ -31,6 +33,7 @@ impl Books {
             clearings: clearings.to_vec(),
             dealings: self.dealings.clone(),
             directory: self.directory.since(entry),
+            moves,
         })
     }
 
@@ -38,6 +41,7 @@ impl Books {
         (self.changed, self.frozen_at) = (patch.changed, patch.frozen_at);
         self.dealings = patch.dealings;
         self.directory.extend(patch.directory);
+        patch.moves.into_iter().for_each(|(place, it)| self.moves.set(place, it));
         for item in patch.items {
             let place = item.id.0 as usize - 1;
             if self.items.get(place).is_some_and(|old| old.changed == item.changed) {

@@ -4,24 +4,25 @@ use std::collections::HashMap;
 use std::sync::Arc;
 
 use cycles_ledger::{Quoted, Settlement};
-use cycles_seal::{Change, Head, Outputs, Receipt, Record, Role, ViewingKey};
+use cycles_seal::{Change, Head, Outputs, Receipt, Record, Role};
 
 use super::{Books, Cause, Clearing, Item, ItemId, Line, Moment, State};
 use crate::Token;
 use crate::history::Event;
+use crate::keys::Keys;
 
 impl Books {
     /// Shared books are copied only if the event concerns them. An asset has no key, and needs none.
     pub(crate) fn apply(
         books: &mut Arc<Self>,
-        key: Option<&ViewingKey>,
+        keys: Option<&Keys>,
         at: Moment,
         event: &Event,
     ) {
         let has = |state| books.held.iter().any(|&(_, place)| books.items[place].state == state);
         match event {
             Event::Batch(batch) => {
-                for record in key.map(|key| batch.read(key)).unwrap_or_default() {
+                for record in keys.map(|it| batch.read(it.spending.viewing())).unwrap_or_default() {
                     Self::edit(books, at).admit(record, at, None);
                 }
             }
@@ -52,6 +53,11 @@ impl Books {
             }
             Event::KeysLost if !books.held.is_empty() => Self::edit(books, at).strand(),
             Event::Contracts(fact) => Self::learn(books, at, fact),
+            Event::Moved(step) => {
+                if let Some(keys) = keys {
+                    Self::note_move(books, keys.fees.id(), at, step);
+                }
+            }
             Event::Frozen | Event::Settled(_) | Event::KeysLost => {}
         }
     }

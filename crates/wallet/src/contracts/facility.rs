@@ -3,15 +3,17 @@
 use std::collections::BTreeSet;
 
 use cycles_abi::facility::{Msg, Position, Query, Standard, Terms};
-use cycles_abi::{AssetBound, Bounds, RATE_PARTS};
+use cycles_abi::{AssetBound, Bounds};
 use cycles_client::Error::Refused;
 use cycles_client::{Node, ask};
 use cycles_ledger::contracts::{Contract, Debt, Execute, GetContract, GetTie, Repay};
 use cycles_ledger::{AccountId, Coin};
 use cycles_model::{Amount, Rate};
 
+use super::vetting::{self, tamed};
 use super::{answer, call, consent, fuel, json, question};
 use crate::send::{Request, Step};
+use crate::text::is_address;
 use crate::{Error, Item, Network, Sent, Wallet};
 
 /// What a firm has to be told before it opens a facility.
@@ -19,8 +21,6 @@ pub const FACILITY_DISCLOSURE: &str = "This facility is a public contract. Openi
     everyone, for good, that your public account and your address belong together, so whoever \
     trades with you can tell that it is you. Your limit, your collateral, and each amount that you \
     borrow, lend or repay through it are public. Your invoices and private balances stay sealed.";
-
-const MAX_NAME_CHARACTERS: usize = 60;
 
 /// A contract that offers credit, and how the firm stands with it.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -43,6 +43,8 @@ pub struct Facility {
     pub terms: Terms,
     /// The rate of those terms.
     pub rate: Rate,
+    /// The name of its outside lender's chain, where that is known.
+    pub lender_chain: Option<String>,
     /// What it says of the firm, on the node's word.
     pub position: Option<Position>,
     /// What the firm has consented to, perhaps until an epoch that has passed.
@@ -98,26 +100,8 @@ impl Facility {
     }
 }
 
-/// One short line, with nothing that would hide or turn round the text beside it.
-fn tamed(text: &str) -> String {
-    let is_shown = |it: char| it.is_alphanumeric() || it.is_ascii_graphic() || "€£¥’–".contains(it);
-    let words = text.split_whitespace().flat_map(|word| word.chars().chain([' ']));
-    let line = words.map(|it| if it == ' ' || is_shown(it) { it } else { '\u{fffd}' });
-    line.take(MAX_NAME_CHARACTERS).collect::<String>().trim_end().to_owned()
-}
-
-/// Terms that are safe to show, unless they make no sense.
-fn vetted(mut terms: Terms, network: &Network) -> Option<(Terms, Rate)> {
-    let (needs, collateral) = (&terms.needs, terms.collateral.as_ref());
-    let offered = needs.tender.iter().chain(&needs.accept);
-    let mut denoms = offered.clone().chain(&terms.denom).chain(collateral.map(|it| &it.denom));
-    let is_sound = offered.count() <= 2 * Bounds::MAX_ASSETS
-        && denoms.all(|denom| network.assets.iter().any(|it| it.asset.denom == *denom))
-        && collateral.is_none_or(|it| it.loan_to_value.max(it.liquidation) <= RATE_PARTS)
-        && (needs.borrow || needs.lend);
-    let rate = Rate::from_parts(terms.rate).ok().filter(|_| is_sound)?;
-    (terms.name, terms.kind) = (tamed(&terms.name), tamed(&terms.kind));
-    Some((terms, rate))
+fn lender_chain(terms: &Terms, _network: &Network) -> Option<String> {
+    (terms.outside.as_ref()?.network == "ethereum").then(|| "Ethereum".into())
 }
 
 impl Wallet {
@@ -185,6 +169,30 @@ impl Wallet {
         self.perform(node, Some(request), |context| {
             let mut steps = context.consent(contract, bounds)?;
             steps.push(call(context.status, contract, &open, collateral));
+            Ok(steps)
+        })
+    }
+
+    /// The same for a facility that fronts a lender on another chain, where `owner` is the firm's
+    /// address. Nothing can be drawn until the firm has granted the line there too.
+    pub fn link_facility(
+        &mut self,
+        node: &(impl Node + ?Sized),
+        id: &str,
+        contract: AccountId,
+        bounds: &Bounds,
+        owner: &str,
+    ) -> Result<Sent, Error> {
+        if !is_address(owner) {
+            return Err(Error::Request("give your whole address at the lender, with no spaces"));
+        }
+        let _lock = self.catch_up(node)?;
+        let request = Request::new(id, &("link", contract, consent::content(bounds), owner));
+        let (party, owner) = (self.address().to_string(), owner.to_owned());
+        let link = Standard::Facility(Msg::Link { party, owner });
+        self.perform(node, Some(request), |context| {
+            let mut steps = context.consent(contract, bounds)?;
+            steps.push(call(context.status, contract, &link, &[]));
             Ok(steps)
         })
     }
@@ -285,12 +293,12 @@ impl Wallet {
         terms: &[u8],
     ) -> Result<Facility, Error> {
         let (contract, network) = (known.account, self.network.as_ref().ok_or(Error::Stale)?);
-        let terms = answer(contract, terms).ok().and_then(|terms| vetted(terms, network));
+        let terms = answer(contract, terms).ok().and_then(|terms| vetting::terms(terms, network));
         let (terms, rate) = terms.ok_or(Error::NoFacility(contract))?;
         let position = match self.position(node, contract) {
             // A contract that will not say must not drop out of its own user's sight.
             Err(Error::Answer(_) | Error::Node(Refused(_))) => None,
-            position => position?,
+            position => position?.and_then(vetting::position),
         };
         Ok(Facility {
             contract,
@@ -299,6 +307,7 @@ impl Wallet {
             creator: known.creator,
             code: known.code,
             is_benched: known.is_benched(),
+            lender_chain: lender_chain(&terms, network),
             terms,
             rate,
             position,

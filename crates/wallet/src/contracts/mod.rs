@@ -2,6 +2,7 @@
 
 mod consent;
 mod facility;
+mod vetting;
 mod write_downs;
 
 use cycles_client::{Node, ask};

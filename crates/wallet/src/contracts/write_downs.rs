@@ -7,8 +7,9 @@ use cycles_model::Decimal;
 
 use crate::{Cause, Debt, Error, Moment, Wallet};
 
-/// A facility lowered what the firm owes it, after a direct repayment, a liquidation or a waiver.
-/// The chain does not say which, nor how much interest was paid beside it.
+/// A facility lowered what the firm owes it, after a direct repayment, a liquidation or a waiver,
+/// or because the debt has moved to a lender on another chain. The chain does not say which, nor
+/// how much interest was paid beside it.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct WriteDown {

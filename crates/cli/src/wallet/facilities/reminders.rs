@@ -3,6 +3,7 @@
 use cycles_wallet::WriteDown;
 use serde_json::{Value, json};
 
+use super::outside;
 use super::words::{as_json, available, steps, units};
 use crate::terminal;
 use crate::wallet::session::Session;
@@ -23,6 +24,9 @@ pub(in crate::wallet) fn positions(session: &Session) -> anyhow::Result<Report> 
             lines += &format!(" It holds {held} of yours.");
         }
         lines.push('\n');
+        for line in outside::standing(session, &facility)? {
+            lines += &format!("  {line}\n");
+        }
         if position.liquidatable {
             terminal::warn(format_args!(
                 "facility {number} can sell your collateral now. Pay it with `cycles wallet \
@@ -44,7 +48,8 @@ pub(in crate::wallet) fn write_down(session: &Session, it: &WriteDown) -> Report
             debt.number
         );
     }
-    lines += "  It was repaid directly, forgiven, or paid by a sale of your collateral.\n";
+    lines += "  It was repaid directly, forgiven, or paid by a sale of your collateral.\n  \
+              On an outside line, you may now owe it to the lender on the other chain.\n";
     let debts = it.debts.iter().map(|debt| {
         json!({"number": debt.number, "party": session.name(debt.counterparty), "amount": debt.set_off.to_string()})
     });

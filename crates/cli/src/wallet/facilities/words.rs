@@ -9,15 +9,16 @@ use cycles_tables::quoted;
 use cycles_wallet::Facility;
 use serde_json::{Value, json};
 
+use super::outside;
 use crate::layout::{columns, money};
 use crate::wallet::session::Session;
-use crate::wallet::words::{Report, text};
+use crate::wallet::words::{Report, clause, text};
 
 pub(super) fn steps(session: &Session, steps: u64) -> anyhow::Result<String> {
     Ok(session.money(session.network.money(steps.into())?))
 }
 
-fn quantity(session: &Session, units: u128, denom: &str) -> anyhow::Result<Decimal> {
+pub(super) fn quantity(session: &Session, units: u128, denom: &str) -> anyhow::Result<Decimal> {
     Ok(session.network.token(denom)?.quantity(units)?)
 }
 
@@ -36,6 +37,9 @@ pub(super) fn available(session: &Session, facility: &Facility) -> anyhow::Resul
 }
 
 pub(super) fn cost(session: &Session, facility: &Facility, amount: u64) -> anyhow::Result<String> {
+    if facility.terms.outside.is_some() {
+        return Ok("The lender charges its own interest on what is used.".into());
+    }
     Ok(match (facility.cost(amount, 30), facility.cost(amount, 365)) {
         (_, Some(0)) => "It bears no interest.".into(),
         (Some(month), Some(year)) => format!(
@@ -57,7 +61,7 @@ pub(super) fn list(session: &Session, facilities: &[Facility]) -> anyhow::Result
         let remark = match &it.position {
             Some(position) if position.liquidatable => "your collateral can be sold".into(),
             _ if it.is_benched => "out of action".into(),
-            _ => String::new(),
+            _ => clause(outside::chain(it), |chain| format!("a line on {chain}")),
         };
         let [name, kind] = [&it.terms.name, &it.terms.kind].map(|text| quoted(text));
         rows.push([number, name, kind, rate, against, owed.unwrap_or_default(), remark]);
@@ -124,6 +128,7 @@ fn terms(facility: &Facility) -> anyhow::Result<String> {
             share(it.liquidation)?
         ));
     }
+    lines.extend(outside::terms(facility));
     let benched = "It has failed too often, and takes part in no clearing at present.\n";
     Ok(format!(
         "Contract {number} is {contract}\nIt has the label {} and code {code}, from {creator}\n{}{}",
@@ -152,6 +157,7 @@ fn standing(session: &Session, facility: &Facility, it: &Position) -> anyhow::Re
             units(session, it.collateral.0, &collateral.denom)?
         ));
     }
+    lines.extend(outside::standing(session, facility)?);
     if it.liquidatable {
         lines.push("Your collateral can be sold now. Repay, or add more.".into());
     }
@@ -183,6 +189,9 @@ fn consent(session: &Session, facility: &Facility, bounds: &Bounds) -> anyhow::R
         ));
         lines.push(cost(session, &dearest, bounds.borrow)?);
         lines.push(match &facility.terms.denom {
+            _ if facility.terms.outside.is_some() => {
+                "What the lender fails to lend is repaid here, from what you are owed.".into()
+            }
             Some(denom) => {
                 format!("What you are paid or tender in {denom} then repays it by itself.")
             }
@@ -255,5 +264,6 @@ pub(super) fn as_json(session: &Session, facility: &Facility) -> anyhow::Result<
         "name": terms.name, "kind": terms.kind, "rate_percent": facility.rate.percent().to_string(),
         "denom": terms.denom, "collateral": collateral.transpose()?, "position": position.transpose()?,
         "balance": text(balance.transpose()?), "consent": consent.transpose()?,
+        "outside": outside::as_json(session, facility)?,
     }))
 }

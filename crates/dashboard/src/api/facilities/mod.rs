@@ -1,19 +1,20 @@
 //! Credit from contracts: their terms, and opening, drawing, repaying and closing.
 
-use cycles_abi::facility::{self, Msg, Standard};
-use cycles_abi::{Bounds, RATE_PARTS};
+mod shown;
+
+use cycles_abi::facility::{Msg, Standard};
 use cycles_client::Http;
 use cycles_ledger::{AccountId, Coin};
-use cycles_model::{Decimal, Rate};
 use cycles_wallet::{FACILITY_DISCLOSURE, Wallet};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+use self::shown::{Facility, show, terms_id};
 use super::Nothing;
 use crate::desk::View;
 use crate::http::{Call, Route};
 use crate::problem::{Code, Problem, Result};
-use crate::text::{Account, Money, Percent, Quantity, Share};
+use crate::text::{Money, Quantity};
 
 pub(super) fn routes() -> Vec<Route> {
     let changes = [
@@ -70,72 +71,6 @@ struct Facilities {
     items: Vec<Facility>,
 }
 
-/// Anyone can make one, and all but its id, number, creator and consent are its own words.
-#[derive(Serialize, JsonSchema)]
-struct Facility {
-    id: Account,
-    number: u64,
-    creator: Account,
-    name: String,
-    /// Such as `overdraft`, `stablecoin`, `mutual-credit` or `trust-network`.
-    kind: String,
-    rate: Percent,
-    /// What it lends, and is repaid in.
-    asset: Option<String>,
-    collateral: Option<Collateral>,
-    needs: Needs,
-    /// Stands for all of its terms.
-    terms_id: String,
-    /// Whether it has failed so often that it takes no part in clearings.
-    is_paused: bool,
-    consent: Option<Consent>,
-    position: Option<Position>,
-}
-
-#[derive(Serialize, JsonSchema)]
-struct Collateral {
-    asset: String,
-    /// The share of its value that can be drawn.
-    loan_to_value: Share,
-    /// The share of its value past which a debt can be liquidated.
-    liquidation: Share,
-}
-
-/// What opening it lets it do in the firm's name.
-#[derive(Serialize, JsonSchema)]
-struct Needs {
-    borrow: bool,
-    lend: bool,
-    /// Pay with these assets from the private balance, with no limit.
-    tender: Vec<String>,
-    /// Take payment in these, with no limit.
-    accept: Vec<String>,
-}
-
-/// The bounds that the network holds it to.
-#[derive(Serialize, JsonSchema)]
-struct Consent {
-    borrow: Money,
-    lend: Money,
-    max_rate: Percent,
-    last_clearing: u32,
-    expired: bool,
-}
-
-#[derive(Serialize, JsonSchema)]
-struct Position {
-    limit: Money,
-    /// What the next clearing could draw.
-    available: Money,
-    principal: Money,
-    interest: Money,
-    owed: Money,
-    /// What it owes the firm.
-    credit: Money,
-    collateral: Option<Quantity>,
-    liquidatable: bool,
-}
-
 #[derive(Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 struct Opening {
@@ -145,6 +80,8 @@ struct Opening {
     limit: Money,
     /// From the public account.
     collateral: Option<Quantity>,
+    /// For an outside line, and no other: the firm's own address at the lender.
+    owner: Option<String>,
 }
 
 #[derive(Deserialize, JsonSchema)]
@@ -165,76 +102,6 @@ struct Drawing {
 struct Repayment {
     /// Units of its asset. If left out, enough for all that is owed.
     amount: Option<Quantity>,
-}
-
-fn terms_id(terms: &facility::Terms) -> String {
-    blake3::hash(serde_json::json!(terms).to_string().as_bytes()).to_hex()[..32].into()
-}
-
-fn share(parts: u32) -> Result<Share> {
-    let places = RATE_PARTS.ilog10() as u8 - 2;
-    Ok(Share(Decimal::new(parts.into(), places).map_err(|_| Problem::overflow())?.trimmed(0)))
-}
-
-/// What a clearing could draw: the facility's own figure, as far as the consent allows.
-pub(super) fn available(view: &View, facility: &cycles_wallet::Facility) -> u64 {
-    let open = view.wallet.network().map_or(0, |network| network.status.epochs.open);
-    let consent =
-        facility.consent.as_ref().filter(|it| it.last_epoch >= open && !facility.is_benched);
-    facility.position.as_ref().zip(consent).map_or(0, |(position, consent)| {
-        let owed = position.principal.saturating_add(position.interest);
-        position.available.min(consent.borrow.saturating_sub(owed))
-    })
-}
-
-fn show(view: &View, facility: &cycles_wallet::Facility) -> Result<Facility> {
-    let (terms, money) = (facility.terms.clone(), |steps: u64| view.money(steps.into()));
-    let token = terms.collateral.as_ref().map(|it| view.token(&it.denom)).transpose()?;
-    let collateral = |it: &facility::Collateral| -> Result<_> {
-        let (loan_to_value, liquidation) = (share(it.loan_to_value)?, share(it.liquidation)?);
-        Ok(Collateral { asset: it.denom.clone(), loan_to_value, liquidation })
-    };
-    let consent = |it: &Bounds| -> Result<_> {
-        Ok(Consent {
-            borrow: money(it.borrow)?,
-            lend: money(it.lend)?,
-            max_rate: Percent(Rate::from_parts(it.max_rate).unwrap_or(Rate::MAX)),
-            last_clearing: it.last_epoch,
-            expired: it.last_epoch < view.network()?.status.epochs.open,
-        })
-    };
-    let position = |it: &facility::Position| -> Result<_> {
-        Ok(Position {
-            limit: money(it.limit)?,
-            available: money(available(view, facility))?,
-            principal: money(it.principal)?,
-            interest: money(it.interest)?,
-            owed: view.money(u128::from(it.principal) + u128::from(it.interest))?,
-            credit: money(it.credit)?,
-            // One contract's absurd figure must not hide the whole list.
-            collateral: token
-                .as_ref()
-                .and_then(|token| token.quantity(it.collateral.0).ok())
-                .map(Quantity),
-            liquidatable: it.liquidatable,
-        })
-    };
-    let facility::Needs { borrow, lend, tender, accept } = terms.needs;
-    Ok(Facility {
-        id: Account(facility.contract),
-        number: facility.number,
-        creator: Account(facility.creator),
-        name: if terms.name.is_empty() { facility.label.clone() } else { terms.name },
-        kind: terms.kind,
-        rate: Percent(facility.rate),
-        asset: terms.denom,
-        collateral: terms.collateral.as_ref().map(collateral).transpose()?,
-        needs: Needs { borrow, lend, tender, accept },
-        terms_id: terms_id(&facility.terms),
-        is_paused: facility.is_benched,
-        consent: facility.consent.as_ref().map(consent).transpose()?,
-        position: facility.position.as_ref().map(position).transpose()?,
-    })
 }
 
 fn list(call: &Call, _: Nothing) -> Result<Facilities> {
@@ -292,9 +159,16 @@ fn open(call: &Call, opening: Opening) -> Result<Facilities> {
         let coins =
             opening.collateral.map(|amount| collateral(view, "collateral", facility, amount));
         let coins = coins.transpose()?;
-        Ok(wallet
-            .open_facility(node, &call.id()?, facility.contract, &bounds, coins.as_slice())
-            .map(drop)?)
+        let (id, contract) = (call.id()?, facility.contract);
+        match (&facility.terms.outside, &opening.owner) {
+            (None, None) => wallet.open_facility(node, &id, contract, &bounds, coins.as_slice())?,
+            (Some(_), Some(owner)) => {
+                wallet.link_facility(node, &id, contract, &bounds, owner.trim())?
+            }
+            (None, _) => return Err(Problem::invalid("owner", "this is no outside line")),
+            (_, None) => return Err(Problem::invalid("owner", "give your address at the lender")),
+        };
+        Ok(())
     })
 }
 

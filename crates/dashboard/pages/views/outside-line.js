@@ -1,0 +1,64 @@
+// A credit line that the firm holds at a lender on another network.
+
+import { isZero } from "../lib/decimal.js";
+import { h, named } from "../lib/dom.js";
+import { moment, money, rate, units } from "../lib/format.js";
+import { session } from "../lib/status.js";
+import { badge, copyable, facts, note } from "../ui/parts.js";
+
+/** @import { Content } from "../lib/dom.js" */
+
+/** @type {Record<string, [string, import("../ui/parts.js").Tone]>} */
+const STATES = {
+  idle: ["Nothing set aside", "plain"],
+  locking: ["Asking the lender", "plain"],
+  locked: ["Ready", "good"],
+  clearing: ["In a clearing", "good"],
+  drawing: ["Borrowing", "plain"],
+  refused: ["Not granted", "warn"],
+};
+
+/** @param {Api.OutsideLine} line */
+export const lineState = ({ state }) => badge(...(STATES[state] ?? ["Not known", "plain"]));
+
+/** @param {Api.Outside} outside */
+export const aboutOutside = ({ chain }) => ["Your own credit line at a lender on ", named(chain), ". Only what a clearing uses is borrowed there, and you repay it there."];
+
+/**
+ * @param {Api.Facility} facility
+ * @returns {[string, Content][]}
+ */
+export const outsideCost = ({ rate: yearly }) => [
+  ["Interest", ["The lender’s own rate", h("small", {}, "on what is used, and nothing on the rest")]],
+  ["If the lender fails to lend", ["You owe the facility instead", h("small", {}, isZero(yearly) ? "with no interest" : `at ${rate(yearly)} a year`)]],
+];
+
+/** @param {Api.Outside} outside */
+function grant({ chain, lender, provider }) {
+  if (!provider) return note("warn", "This facility has no account at the lender yet, so your line cannot be granted.");
+  return h("div", { class: "stack tight" },
+    note("warn", "The lender needs your word too. On ", named(chain), ", grant the line with these details, unless you already have."),
+    h("small", {}, "At the lender"), copyable(lender, "the lender’s address"),
+    h("small", {}, "To the provider"), copyable(provider, "the provider’s address"),
+    h("small", {}, "For your address here"), copyable(session.status?.firm?.address ?? "", "your address"));
+}
+
+/**
+ * @param {Api.Facility} facility
+ * @param {Api.Outside} outside
+ * @param {Api.OutsideLine} line
+ */
+export function outsideStanding({ asset, position }, outside, { state, locked, locked_until, drawing, borrowed }) {
+  const show = (/** @type {string} */ amount) => named(units(amount, asset ?? ""));
+  const owed = position?.owed ?? "0";
+  return [
+    facts([
+      ["Available", [h("strong", {}, money(position?.available)), h("small", {}, "for the next clearing")]],
+      ["Set aside by the lender", !isZero(locked) && [show(locked), locked_until && h("small", {}, `until ${moment(locked_until)}`)]],
+      ["Being borrowed", !isZero(drawing) && show(drawing)],
+      ["Borrowed there so far", [show(borrowed), !isZero(borrowed) && h("small", {}, "Only the lender knows what you still owe")]],
+      ["You owe the facility", !isZero(owed) && [h("strong", {}, money(owed)), h("small", {}, "which the lender did not lend")]],
+    ]),
+    (state === "refused" || (["idle", "locking"].includes(state) && isZero(borrowed))) && grant(outside),
+  ];
+}
