@@ -162,6 +162,7 @@ fn code_of(error: &WalletError) -> Code {
         E::Exists(_) | E::Taken { .. } | E::OtherNetwork { .. } => Code::Conflict,
         E::Busy(_) => Code::Busy,
         E::Passphrase => Code::WrongPassphrase,
+        E::Recipient(_) => Code::Invalid,
         E::Name(_) | E::Request(_) | E::NoAsset { .. } | E::Amount { .. } | E::Seal(_) => {
             Code::Invalid
         }
@@ -170,8 +171,8 @@ fn code_of(error: &WalletError) -> Code {
         E::Unconfirmed { .. } => Code::Unconfirmed,
         E::Short { .. } => Code::InsufficientFunds,
         E::NoItem(_) | E::NoClearing(_) | E::NoChoice(_) => Code::NotFound,
-        E::NoFacility(_) => Code::NotFound,
-        E::NotOpen(_) => Code::Conflict,
+        E::NoFacility(_) | E::NoRoute(_) => Code::NotFound,
+        E::NotOpen(_) | E::RouteClosed(_) => Code::Conflict,
         E::Query(QueryError::Unanswered) => Code::Busy,
         E::Query(QueryError::Forged) => Code::NodeUntrusted,
         E::TooOld => Code::NodeDown,

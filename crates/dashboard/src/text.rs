@@ -4,6 +4,7 @@ use std::borrow::Cow;
 use std::fmt;
 
 use cycles_ledger::AccountId;
+use cycles_ledger::history::Route;
 use cycles_model::{Date, Decimal, Rate};
 use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema};
 use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
@@ -58,6 +59,8 @@ text!(Address(cycles_seal::Address), "pattern": "^cyc1",
     "a firm's whole address, which starts with cyc1", |text| text.parse().ok());
 text!(Account(AccountId), "pattern": "^cycles1",
     "a whole public account, which starts with cycles1", |text| text.parse().ok());
+text!(ChainRoute(Route), "pattern": "^(ethereum|channel-[0-9]+)$",
+    "the way to another chain, such as channel-0 or ethereum", |text| text.parse().ok());
 
 macro_rules! shown_as_inner {
     ($($name:ident),*) => {$(
@@ -69,7 +72,7 @@ macro_rules! shown_as_inner {
     )*};
 }
 
-shown_as_inner!(Money, Quantity, Share, Day, Address, Account);
+shown_as_inner!(Money, Quantity, Share, Day, Address, Account, ChainRoute);
 
 impl fmt::Display for Percent {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {

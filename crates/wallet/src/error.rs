@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 
 use cycles_client::{TxHash, Unproven};
+use cycles_ledger::history::Route;
 use cycles_ledger::{AccountId, Code};
 use cycles_model::Decimal;
 use cycles_proof::ProveError;
@@ -125,6 +126,14 @@ pub enum Error {
     Unpayable,
     #[error("the contract {0} gave an answer that cannot be read")]
     Answer(AccountId),
+    #[error("this network has no route {0}")]
+    NoRoute(Route),
+    #[error(
+        "the way to {0} is closed at present, so nothing can move. Ask the network's operators"
+    )]
+    RouteClosed(String),
+    #[error("{0}")]
+    Recipient(String),
     #[error("clearing {0} changed nothing for this wallet")]
     NoClearing(u32),
     #[error("the amounts are too large to show")]

@@ -8,6 +8,7 @@
 //! | tender, accept, exchange, lend or draw | [`Wallet::offer`] |
 //! | keep such offers in force | [`Wallet::choose`], [`Wallet::reorder`], [`Wallet::stop`], then [`Wallet::renew`] |
 //! | move money | [`Wallet::deposit`], [`Wallet::withdraw`], [`Wallet::transfer`] |
+//! | move it from and to other chains | [`Wallet::other_chains`], [`Wallet::send_out`], [`Books::moves`] |
 //! | take something back, or keep it alive | [`Wallet::cancel`], [`Wallet::reduce`], [`Wallet::reseal`] |
 //! | use a credit facility | [`Wallet::facilities`], [`Wallet::open_facility`], [`Wallet::close_facility`] |
 //! | deploy or call a contract | [`Wallet::upload`], [`Wallet::instantiate`], [`Wallet::execute`] |
@@ -28,6 +29,7 @@
 //! gives the first outcome. An invoice's id is its creditor and number.
 
 mod books;
+mod chains;
 mod contacts;
 mod contracts;
 mod error;
@@ -48,15 +50,17 @@ mod vault;
 mod wallet;
 
 pub use books::{
-    Books, Cause, Clearing, Consent, Item, ItemId, Line, Moment, Move, MoveState, Receivable, Reduction, State,
+    Books, Cause, Clearing, Consent, Item, ItemId, Line, Moment, Move, MoveState, Receivable,
+    Reduction, State,
 };
+pub use chains::{EthereumCall, OtherChain, OutsideAsset, origin};
 pub use contacts::{Contact, Contacts};
 pub use contracts::{FACILITY_DISCLOSURE, Facility, WriteDown};
 pub use error::Error;
 pub use history::History;
 pub use network::{Connection, Freshness, Network, Token};
 pub use receipt::{Receipt, ReceiptError, SetOff, Side};
-pub use send::{Funding, Invoice, Sent, Verdict};
+pub use send::{Dispatch, Funding, Invoice, Sent, Verdict};
 pub use standing::{Choice, ChoiceState, Limit, Renewed, Scope};
 pub use summary::{Debt, Movement, NewLoan, Summary};
 pub use wallet::Wallet;

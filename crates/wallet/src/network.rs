@@ -1,5 +1,6 @@
 //! What a wallet knows of its network, and how it makes sure of that.
 
+use std::collections::BTreeMap;
 use std::time::{Duration, SystemTime, UNIX_EPOCH};
 
 use cycles_client::{Node, Trust, Verified, ask};
@@ -11,6 +12,7 @@ use cycles_seal::Address;
 use serde::{Deserialize, Serialize};
 
 use crate::Error;
+use crate::chains::chain_names;
 use crate::signed::Signed;
 
 const OLD: Duration = Duration::from_secs(10 * 60);
@@ -33,6 +35,8 @@ pub struct Network {
     pub status: Status,
     /// Its assets.
     pub assets: Vec<AssetState>,
+    /// By channel, for those that an approved asset comes by.
+    pub(crate) chain_names: BTreeMap<u64, String>,
 }
 
 /// How old a state is. A node can pass off any state that was ever signed as the latest.
@@ -66,7 +70,8 @@ impl Network {
         patience: Duration,
     ) -> Result<Self, Error> {
         let (mut status, mut assets) = (ask(node, &GetStatus)?, ask(node, &GetAssets)?);
-        let Some(trust) = trust else { return Ok(Self { status, assets }) };
+        let chain_names = chain_names(node, &assets)?;
+        let Some(trust) = trust else { return Ok(Self { status, assets, chain_names }) };
         if status.chain.id != trust.chain {
             return Err(Error::OtherNetwork { ours: trust.chain.clone(), theirs: status.chain.id });
         }
@@ -95,7 +100,7 @@ impl Network {
                 *asset = signed.get(&keys::asset(&asset.asset.denom))?;
             }
         }
-        Ok(Self { status, assets })
+        Ok(Self { status, assets, chain_names })
     }
 
     /// How old it is by now.
@@ -136,11 +141,17 @@ impl Network {
         scaled(steps, self.status.chain.step().places())
     }
 
-    /// The asset with this name. Case counts only where two differ in nothing else.
+    /// The asset with this name. Case counts only where two differ in nothing else. One from
+    /// another chain also goes by what [people call it](Self::asset_name), or by its symbol alone.
     pub fn token(&self, name: &str) -> Result<Token, Error> {
         let alike = || self.tokens().filter(|token| token.denom.eq_ignore_ascii_case(name));
         let exact = alike().find(|token| token.denom == name);
-        exact.or_else(|| alike().next().filter(|_| alike().count() == 1)).ok_or_else(|| {
+        let arrival = || {
+            let denom = self.arrival_called(name).filter(|_| alike().next().is_none())?;
+            self.tokens().find(|token| token.denom == denom)
+        };
+        let only = || alike().next().filter(|_| alike().count() == 1);
+        exact.or_else(only).or_else(arrival).ok_or_else(|| {
             let known = self.tokens().map(|token| token.denom).collect::<Vec<_>>().join(", ");
             Error::NoAsset { name: name.to_owned(), known }
         })

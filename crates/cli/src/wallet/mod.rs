@@ -1,5 +1,6 @@
 //! `cycles wallet`: one firm's dealings with a Cycles network.
 
+mod chains;
 mod changes;
 mod contacts;
 mod contracts;
@@ -9,6 +10,7 @@ mod import;
 mod invoices;
 mod list;
 mod money;
+mod moves;
 mod offers;
 mod queries;
 mod receipts;
@@ -65,6 +67,10 @@ enum Command {
     Deposit(money::Deposit),
     Withdraw(money::Withdraw),
     Transfer(money::Transfer),
+    Chains(chains::Chains),
+    Receive(chains::Receive),
+    SendOut(moves::SendOut),
+    Moves(moves::Moves),
     Sync(status::Sync),
     #[command(alias = "balance")]
     Status(status::Status),
@@ -109,6 +115,10 @@ pub(crate) fn run(Args { command, common }: Args) -> anyhow::Result<()> {
         Command::Deposit(it) => it.run(&common),
         Command::Withdraw(it) => it.run(&common),
         Command::Transfer(it) => it.run(&common),
+        Command::Chains(it) => it.run(&common),
+        Command::Receive(it) => it.run(&common),
+        Command::SendOut(it) => it.run(&common),
+        Command::Moves(it) => it.run(&common),
         Command::Sync(it) => it.run(&common),
         Command::Status(it) => it.run(&common),
         Command::List(it) => it.run(&common),

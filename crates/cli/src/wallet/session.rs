@@ -334,6 +334,7 @@ pub(super) fn advise(error: anyhow::Error) -> anyhow::Error {
         Some(Error::NoItem(_)) => "`cycles wallet list` shows the items' numbers.",
         Some(Error::NoChoice(_) | Error::Standing(_)) => "`cycles wallet standing` shows them.",
         Some(Error::NotOpen(_) | Error::Kept(_)) => "See: cycles wallet facility --help",
+        Some(Error::NoRoute(_)) => "`cycles wallet chains` shows those that it has.",
         Some(Error::Unknown(_) | Error::IdReused(_)) => "An id is given with --id.",
         _ => return error,
     };

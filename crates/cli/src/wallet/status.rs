@@ -249,6 +249,7 @@ impl Status {
             session.money(owes),
             counted(invoices, "invoice")
         );
+        text += &super::moves::reminder(&session);
         let facilities = match self.freshness.offline {
             true => Report::new("", Value::Null),
             false => reminders::positions(&session)?,
@@ -271,7 +272,7 @@ impl Status {
         let account =
             (!self.freshness.offline).then(|| wallet.public_account(&session.node)).transpose()?;
         let mut rows =
-            vec![["Asset", "Private balance", "Public account", "Price"].map(String::from)];
+            vec![["Asset", "Private balance", "Public account", "Price", ""].map(String::from)];
         let mut json = serde_json::Map::new();
         for token in network.tokens() {
             let private = token.quantity(wallet.books().balance(token.address()).0)?;
@@ -280,14 +281,27 @@ impl Status {
             let price: Option<Decimal> = network.price(&token.denom);
             let amounts = json!({"private": private.to_string(), "public": text(public), "price": text(price)});
             json.insert(token.denom.clone(), amounts);
+            // Strangers can make the network know of assets that the firm has nothing to do with.
+            if !network.is_approved(&token.denom)
+                && private.is_zero()
+                && public.is_none_or(Decimal::is_zero)
+            {
+                continue;
+            }
             let public = public.map_or("unknown".into(), grouped);
+            let remark = match network.asset_name(&token.denom) {
+                _ if !network.is_approved(&token.denom) => "not approved, in base units".into(),
+                name if name != token.denom => name,
+                _ => String::new(),
+            };
             rows.push([
                 token.denom,
                 grouped(private),
                 public,
                 clause(price, |it| session.money(it)),
+                remark,
             ]);
         }
-        Ok(Report::new(columns(b"<>>>", &rows), json.into()))
+        Ok(Report::new(columns(b"<>>><", &rows), json.into()))
     }
 }

@@ -1,11 +1,13 @@
 //! The routes. Each module lists its own, and the comments on its types go into the description.
 
+mod chains;
 mod changes;
 mod clearings;
 mod facilities;
 mod imports;
 mod invoices;
 mod money;
+mod moves;
 mod offers;
 mod overview;
 mod papers;
@@ -37,6 +39,8 @@ pub(crate) fn routes() -> Vec<Route> {
         facilities::routes(),
         questions::routes(),
         money::routes(),
+        chains::routes(),
+        moves::routes(),
         clearings::routes(),
         papers::routes(),
         trials::routes(),

@@ -9,7 +9,7 @@ use super::{List, Nothing};
 use crate::desk::{Desk, View};
 use crate::http::{Call, Route};
 use crate::problem::Result;
-use crate::text::{Account, Money, Quantity};
+use crate::text::{Account, ChainRoute, Money, Quantity};
 
 pub(super) fn routes() -> Vec<Route> {
     let moves = [
@@ -35,6 +35,10 @@ pub(super) fn routes() -> Vec<Route> {
 #[derive(Serialize, JsonSchema)]
 pub(super) struct Balance {
     asset: String,
+    /// The way by which it came from another chain.
+    origin: Option<ChainRoute>,
+    /// False for what a stranger sent and no vote has listed. Its decimals are 0 until one does.
+    is_approved: bool,
     decimals: u8,
     /// What clearings can pay with.
     private: Quantity,
@@ -89,6 +93,8 @@ pub(super) fn balances(desk: &Desk, view: &View) -> Result<Vec<Balance>> {
             price.and_then(|it| cycles_treasury::worth(network, &token, it, Units(private)));
         let step = network.status.chain.step();
         Ok(Balance {
+            origin: cycles_wallet::origin(&token.denom).map(ChainRoute),
+            is_approved: network.is_approved(&token.denom),
             decimals: token.decimals,
             private: quantity(private)?,
             free: quantity(free)?,

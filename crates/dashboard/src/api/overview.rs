@@ -92,6 +92,8 @@ struct Attention {
     leftovers: usize,
     /// Facilities that can sell the firm's collateral now.
     at_risk: usize,
+    /// Payments to other chains that are under way past their deadline.
+    overdue_moves: usize,
 }
 
 impl Due {
@@ -127,6 +129,7 @@ fn overview(call: &Call, Today { today }: Today) -> Result<Overview> {
         attention: Attention {
             lapsing: view.wallet.lapsing().len(),
             leftovers: view.wallet.books().leftovers().len(),
+            overdue_moves: view.overdue_moves(),
             at_risk: positions.filter(|it| it.liquidatable).count(),
         },
     })
@@ -164,9 +167,9 @@ fn credit(desk: &Desk, view: &View) -> Result<Credit> {
     let open = view.network()?.status.epochs.open;
     let from_facilities = match view.wallet.books().consents().next() {
         None => Some(0),
-        Some(_) => desk
-            .facilities()
-            .map(|all| all.iter().map(|it| u128::from(it.available(open))).sum()),
+        Some(_) => {
+            desk.facilities().map(|all| all.iter().map(|it| u128::from(it.available(open))).sum())
+        }
     };
     Ok(Credit {
         available: from_facilities.map(|more| view.money(available + more)).transpose()?,

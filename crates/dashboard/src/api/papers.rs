@@ -137,7 +137,11 @@ fn write_down_postings(call: &Call, form: PostingsForm) -> Result<Download> {
     post(&view, write_down_statement(&view.wallet, &found)?, form)
 }
 
-fn post(view: &View, (statement, stem): (Statement, String), form: PostingsForm) -> Result<Download> {
+fn post(
+    view: &View,
+    (statement, stem): (Statement, String),
+    form: PostingsForm,
+) -> Result<Download> {
     let format: Format = form.format.parse().map_err(|error| Problem::invalid("format", error))?;
     let made =
         postings::write(&statement, format, &settings(&view.wallet, &stored(&view.wallet)?)?)?;

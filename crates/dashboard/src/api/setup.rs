@@ -97,6 +97,15 @@ struct Network {
     decimals: Option<u8>,
     /// If false, whoever runs the network's enclave can read every invoice.
     enclave_attested: Option<bool>,
+    /// The assets from other chains that have a name for people.
+    asset_names: Vec<AssetName>,
+}
+
+#[derive(Serialize, JsonSchema)]
+struct AssetName {
+    asset: String,
+    /// Such as `ATOM from cosmoshub-4`.
+    name: String,
 }
 
 #[derive(Serialize, JsonSchema)]
@@ -201,7 +210,13 @@ fn network_of(view: &View) -> Option<Network> {
         currency: known.map(|network| network.unit().into()),
         decimals: known.map(|network| network.status.chain.step().places()),
         enclave_attested: known.map(|network| network.status.enclave_is_attested()),
+        asset_names: known.map(asset_names).unwrap_or_default(),
     })
+}
+
+fn asset_names(network: &cycles_wallet::Network) -> Vec<AssetName> {
+    let named = |asset: String| AssetName { name: network.asset_name(&asset), asset };
+    network.tokens().map(|token| named(token.denom)).filter(|it| it.name != it.asset).collect()
 }
 
 fn create(call: &Call, new: NewWallet) -> Result<Status> {

@@ -105,7 +105,10 @@ impl Desk {
         let node = self.reach()?.0;
         let mut turn = self.turn(TURN_PATIENCE)?;
         self.start(Work::Syncing);
-        self.sync(&mut turn.wallet, &node)
+        self.sync(&mut turn.wallet, &node)?;
+        drop(turn);
+        self.fetch_chains(&node);
+        Ok(())
     }
 
     /// Sends the standing choices that have changed. What fails is tried again in the background.
@@ -173,6 +176,7 @@ impl Desk {
                 self.catch_up(&node);
             }
             self.refresh_facilities(&node);
+            self.refresh_chains(&node);
         }
         if self.client().is_ok_and(|node| !node.is_local()) { REMOTE_POLL } else { LOCAL_POLL }
     }

@@ -1,6 +1,7 @@
 //! The open wallet. One caller at a time changes it, and everyone else reads its last snapshot.
 
 mod answers;
+mod chains;
 mod contracts;
 mod index;
 mod link;
@@ -16,6 +17,7 @@ use schemars::JsonSchema;
 use serde::Serialize;
 
 use self::answers::Answers;
+use self::chains::Atlas;
 use self::contracts::Listing;
 pub(crate) use self::index::{Debt, DebtId, DebtKind, DebtState, Side, Sort, Totals};
 use self::link::Link;
@@ -50,6 +52,7 @@ pub(crate) struct Desk {
     view: Mutex<Arc<View>>,
     link: Mutex<Link>,
     listing: Mutex<Option<Listing>>,
+    atlas: Mutex<Option<Atlas>>,
     answers: Mutex<Answers>,
     activity: Mutex<Option<Activity>>,
     revision: Revision,
@@ -76,6 +79,7 @@ impl Desk {
             wallet: Mutex::new(wallet),
             link: Mutex::default(),
             listing: Mutex::default(),
+            atlas: Mutex::default(),
             answers: Mutex::default(),
             activity: Mutex::default(),
             revision,

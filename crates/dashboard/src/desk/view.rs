@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use cycles_model::Amount;
-use cycles_wallet::{Network, Token, Wallet};
+use cycles_wallet::{Move, Network, Token, Wallet};
 use schemars::JsonSchema;
 use serde::Serialize;
 
@@ -48,6 +48,7 @@ impl View {
         self.basis != other.basis
             || self.wallet.connection() != other.wallet.connection()
             || prices(self) != prices(other)
+            || self.overdue_moves() != other.overdue_moves()
     }
 
     pub(crate) fn network(&self) -> Result<&Network> {
@@ -70,6 +71,20 @@ impl View {
     /// The asset that a request named under the key `asset`.
     pub(crate) fn token(&self, name: &str) -> Result<Token> {
         self.network()?.token(name).map_err(Problem::of("asset"))
+    }
+
+    pub(crate) fn quantity(&self, coin: &cycles_ledger::Coin) -> Result<Quantity> {
+        Ok(Quantity(self.network()?.token(&coin.denom)?.quantity(coin.amount)?))
+    }
+
+    /// Whether a move is under way past its deadline.
+    pub(crate) fn is_overdue(&self, it: &Move) -> bool {
+        let now = self.wallet.network().map_or(0, |network| network.status.time);
+        it.ended.is_none() && it.deadline.is_some_and(|deadline| deadline < now)
+    }
+
+    pub(crate) fn overdue_moves(&self) -> usize {
+        self.wallet.books().moves_under_way().filter(|it| self.is_overdue(it)).count()
     }
 
     /// As [`View::amount`], for an asset's units.

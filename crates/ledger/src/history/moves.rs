@@ -1,10 +1,11 @@
 //! Coins between a public account and another chain, told alike for IBC and for Ethereum.
 
 use std::fmt;
+use std::str::FromStr;
 
 use serde::{Deserialize, Serialize};
 
-use crate::{AccountId, Coin};
+use crate::{AccountId, Code, Coin, Rejection};
 
 /// The way to another chain.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
@@ -75,5 +76,16 @@ impl fmt::Display for Route {
             Self::Channel(number) => write!(f, "channel-{number}"),
             Self::Ethereum => f.write_str("ethereum"),
         }
+    }
+}
+
+impl FromStr for Route {
+    type Err = Rejection;
+
+    fn from_str(text: &str) -> Result<Self, Rejection> {
+        let number = text.strip_prefix("channel-").and_then(|digits| digits.parse().ok());
+        let route = number.map_or(Self::Ethereum, Self::Channel);
+        let wrong = || Rejection::new(Code::Malformed, "a route is `ethereum`, or as `channel-0`");
+        route.to_string().eq_ignore_ascii_case(text).then_some(route).ok_or_else(wrong)
     }
 }

@@ -13,12 +13,7 @@ use crate::keys::Keys;
 
 impl Books {
     /// Shared books are copied only if the event concerns them. An asset has no key, and needs none.
-    pub(crate) fn apply(
-        books: &mut Arc<Self>,
-        keys: Option<&Keys>,
-        at: Moment,
-        event: &Event,
-    ) {
+    pub(crate) fn apply(books: &mut Arc<Self>, keys: Option<&Keys>, at: Moment, event: &Event) {
         let has = |state| books.held.iter().any(|&(_, place)| books.items[place].state == state);
         match event {
             Event::Batch(batch) => {

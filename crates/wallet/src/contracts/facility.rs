@@ -14,7 +14,7 @@ use super::vetting::{self, tamed};
 use super::{answer, call, consent, fuel, json, question};
 use crate::send::{Request, Step};
 use crate::text::is_address;
-use crate::{Error, Item, Network, Sent, Wallet};
+use crate::{Error, Item, Network, Sent, Wallet, origin};
 
 /// What a firm has to be told before it opens a facility.
 pub const FACILITY_DISCLOSURE: &str = "This facility is a public contract. Opening it shows \
@@ -100,8 +100,10 @@ impl Facility {
     }
 }
 
-fn lender_chain(terms: &Terms, _network: &Network) -> Option<String> {
-    (terms.outside.as_ref()?.network == "ethereum").then(|| "Ethereum".into())
+/// A facility names only a connection, but what it lends has come from that chain.
+fn lender_chain(terms: &Terms, network: &Network) -> Option<String> {
+    terms.outside.as_ref()?;
+    network.chain_name(origin(terms.denom.as_ref()?)?).map(str::to_owned)
 }
 
 impl Wallet {

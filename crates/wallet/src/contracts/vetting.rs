@@ -21,7 +21,10 @@ pub(super) fn terms(mut terms: Terms, network: &Network) -> Option<(Terms, Rate)
     let mut denoms = offered.clone().chain(&terms.denom).chain(collateral.map(|it| &it.denom));
     // A user copies these, so they are shown as they are or not at all.
     let is_plain = |it: &Outside| {
-        [&it.network, &it.lender, &it.asset].into_iter().chain(&it.provider).all(|it| is_address(it))
+        [&it.network, &it.lender, &it.asset]
+            .into_iter()
+            .chain(&it.provider)
+            .all(|it| is_address(it))
     };
     let is_sound = offered.count() <= 2 * Bounds::MAX_ASSETS
         && denoms.all(|denom| network.assets.iter().any(|it| it.asset.denom == *denom))

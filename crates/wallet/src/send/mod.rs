@@ -2,6 +2,7 @@
 
 mod changes;
 mod delivery;
+mod dispatch;
 mod invoices;
 mod issuer;
 mod journal;
@@ -16,9 +17,11 @@ use cycles_ledger::query::GetStatus;
 use cycles_ledger::{Message, Status, Transaction, TxBinding};
 use cycles_seal::Sealing;
 
+pub use dispatch::Dispatch;
 pub use invoices::{Funding, Invoice, Verdict};
 use journal::{Attempt, Pending};
 pub(crate) use journal::{Journal, Request};
+pub(crate) use money::check_positive;
 pub(crate) use step::{CHANGES_PER_TRANSACTION, Step};
 
 use crate::lock::Lock;

@@ -11,7 +11,7 @@ use cycles_seal::Record;
 use super::{CHANGES_PER_TRANSACTION, Request, Sent, Step};
 use crate::{Error, Item, Network, State, Wallet};
 
-pub(super) fn check_positive(units: Units) -> Result<(), Error> {
+pub(crate) fn check_positive(units: Units) -> Result<(), Error> {
     if units.0 > 0 { Ok(()) } else { Err(Error::Request("the amount has to be above zero")) }
 }
 
@@ -58,8 +58,8 @@ impl Wallet {
         units.map(check_positive).transpose()?;
         let request = Request::new(id, &("withdraw", denom, units.map(|units| units.0), to));
         self.perform(node, Some(request), |context| {
-            let network =
-                Network { status: context.status.clone(), assets: ask(node, &GetAssets)? };
+            let (status, assets) = (context.status.clone(), ask(node, &GetAssets)?);
+            let network = Network { status, assets, chain_names: Default::default() };
             let pieces = context.wallet.pieces_to_withdraw(&network, denom, units)?;
             let step =
                 |(it, units): (&Record, _)| Step::Withdraw { balance: it.clone(), units, to };

@@ -155,7 +155,12 @@ fn outside(view: &View, facility: &cycles_wallet::Facility) -> Result<Option<Out
         chain: facility.lender_chain.clone().unwrap_or(outside.network),
         lender: outside.lender,
         provider: outside.provider,
-        line: facility.position.as_ref().and_then(|it| it.outside.as_ref()).map(line).transpose()?,
+        line: facility
+            .position
+            .as_ref()
+            .and_then(|it| it.outside.as_ref())
+            .map(line)
+            .transpose()?,
     }))
 }
 
@@ -185,7 +190,11 @@ pub(super) fn show(view: &View, facility: &cycles_wallet::Facility) -> Result<Fa
             interest: money(it.interest)?,
             owed: view.money(u128::from(it.principal) + u128::from(it.interest))?,
             credit: money(it.credit)?,
-            collateral: token.as_ref().map(|of| of.quantity(it.collateral.0)).transpose()?.map(Quantity),
+            collateral: token
+                .as_ref()
+                .map(|of| of.quantity(it.collateral.0))
+                .transpose()?
+                .map(Quantity),
             liquidatable: it.liquidatable,
         })
     };
