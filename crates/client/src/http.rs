@@ -69,6 +69,11 @@ impl Http {
         is_loopback(&self.url)
     }
 
+    /// Calls any method of CometBFT's RPC, for what [`Node`] leaves out.
+    pub fn request<T: DeserializeOwned>(&self, method: &str, params: Value) -> Result<T, Error> {
+        Ok(self.call(method, params, LARGE_ANSWER_BYTES)??)
+    }
+
     fn call<T: DeserializeOwned>(
         &self,
         method: &str,
