@@ -83,7 +83,7 @@ fn draw(deps: &mut DepsMut, office: &mut Office, mut spent: u128) -> Result {
         if let Some(steps @ 1..) = line.used.take() {
             let share = math::scale_down(spent, steps.into(), used);
             (spent, used) = (spent - share, used - u128::from(steps));
-            line.due = Some(Due { steps, units: share.min(line.lock.units.0) });
+            line.due = Some(Due { steps, units: share.min(line.lock.units.0), refusals: 0 });
         }
         office.tend(deps, &party, line)?;
     }

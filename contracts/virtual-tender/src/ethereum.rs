@@ -4,9 +4,9 @@ use cycles_sdk::Result;
 use cycles_sdk::abi::Units;
 use cycles_sdk::abi::facility::lender::{Lock, Settle};
 
-/// Of `settle(address,string,address,uint64,uint256,uint256,uint64)`.
-const SELECTOR: [u8; 4] = [0x4a, 0x17, 0x47, 0x94];
-const ARGUMENTS: usize = 7;
+/// Of `settle(address,string,address,uint64,uint256,uint256,uint64,address)`.
+const SELECTOR: [u8; 4] = [0x14, 0x29, 0x93, 0xb6];
+const ARGUMENTS: usize = 8;
 const WORD: usize = 32;
 
 pub(crate) fn address(text: &str) -> Result<Vec<u8>> {
@@ -15,7 +15,7 @@ pub(crate) fn address(text: &str) -> Result<Vec<u8>> {
     Ok(bytes.ok_or("an address on Ethereum is 0x and 40 hexadecimal digits")?)
 }
 
-pub(crate) fn encode(settle: &Settle) -> Result<Vec<u8>> {
+pub(crate) fn encode(settle: &Settle, refund_to: &str) -> Result<Vec<u8>> {
     let Settle { owner, party, asset, serial, draw, lock, until } = settle;
     let words: [&[u8]; ARGUMENTS + 1] = [
         &address(owner)?,
@@ -25,6 +25,7 @@ pub(crate) fn encode(settle: &Settle) -> Result<Vec<u8>> {
         &draw.0.to_be_bytes(),
         &lock.0.to_be_bytes(),
         &until.to_be_bytes(),
+        &address(refund_to)?,
         &party.len().to_be_bytes(),
     ];
     let mut data = SELECTOR.to_vec();

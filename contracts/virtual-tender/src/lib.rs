@@ -36,6 +36,8 @@ struct Instantiate {
     denom: String,
     /// The lender's address there.
     lender: String,
+    /// On Ethereum, the provider's own address there.
+    refund_to: Option<String>,
     /// By which the solver ranks the lines, and at which a claim grows.
     rate: u32,
     /// How long a lock is asked for.
@@ -75,10 +77,10 @@ enum Query {
 
 #[entry_point]
 fn instantiate(deps: DepsMut, _: Env, info: MessageInfo, terms: Instantiate) -> Result<Response> {
-    let Instantiate { name, denom, lender, rate, lock_seconds, draw_seconds } = terms;
+    let Instantiate { name, denom, lender, refund_to, rate, lock_seconds, draw_seconds } = terms;
     coins::received(&info, &denom)?;
     ensure!(rate <= RATE_PARTS, "the rate is at most 100%, which is {RATE_PARTS}");
-    let route = Route::find(deps.as_ref(), &denom, &lender)?;
+    let route = Route::find(deps.as_ref(), &denom, &lender, refund_to)?;
     chain::fresh_price(deps.as_ref(), &denom)?;
     let lock_seconds = lock_seconds.unwrap_or(LOCK_SECONDS);
     let draw_seconds = draw_seconds.unwrap_or(HOUR);

@@ -9,6 +9,9 @@ use cycles_sdk::abi::facility::LineState;
 use cycles_sdk::abi::facility::lender::Lock;
 use serde::{Deserialize, Serialize};
 
+/// A pool can be short of cash for a moment, and on Ethereum a stranger chooses the moment.
+const MAX_REFUSALS: u8 = 3;
+
 #[derive(Default, Serialize, Deserialize)]
 pub(crate) struct Line {
     /// The most steps that the provider fronts for this firm in an epoch.
@@ -38,6 +41,7 @@ pub(crate) struct Line {
 pub(crate) struct Due {
     pub(crate) steps: u64,
     pub(crate) units: u128,
+    pub(crate) refusals: u8,
 }
 
 /// A message on its way to the lender. It draws all that is due.
@@ -62,7 +66,10 @@ impl Line {
         let asked = self.errand.take().map(|errand| errand.asked).unwrap_or_default();
         let Answer::Done(lock) = answer else {
             self.is_refused = true;
-            if matches!(answer, Answer::Refused) || !self.is_locked(now) {
+            if let (Answer::Refused, Some(due)) = (answer, &mut self.due) {
+                due.refusals += 1;
+            }
+            if self.due.is_some_and(|due| due.refusals == MAX_REFUSALS) || !self.is_locked(now) {
                 self.give_up(rate, now);
             }
             return false;

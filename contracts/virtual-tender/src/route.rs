@@ -26,23 +26,40 @@ pub(crate) struct Route {
 
 #[derive(Serialize, Deserialize)]
 enum Way {
-    Ibc { connection: String, channel_home: String },
-    Ethereum,
+    Ibc {
+        connection: String,
+        channel_home: String,
+    },
+    /// A draw that the ledger cannot take goes back to `refund_to`, which is the provider's.
+    Ethereum {
+        refund_to: String,
+    },
 }
 
 impl Route {
     /// The ledger says where the float came from. If the provider did, it could front a worthless
     /// asset and borrow a good one.
-    pub(crate) fn find(deps: Deps, denom: &str, lender: &str) -> Result<Self> {
+    pub(crate) fn find(
+        deps: Deps,
+        denom: &str,
+        lender: &str,
+        refund_to: Option<String>,
+    ) -> Result<Self> {
         let (asset, way) = match remote::origin(deps, denom)? {
             Some(Origin::Ibc { connection, remote_channel, remote_denom, .. }) => {
                 ensure!(
                     !remote_denom.contains("/channel-"),
                     "{denom} came through more than one chain; use an asset of the lender's own chain"
                 );
+                ensure!(refund_to.is_none(), "refund_to is only for a lender on Ethereum");
                 (remote_denom, Way::Ibc { connection, channel_home: remote_channel })
             }
-            Some(Origin::Ethereum { token }) => (token, Way::Ethereum),
+            Some(Origin::Ethereum { token }) => {
+                let refund_to =
+                    refund_to.ok_or("give your own address on Ethereum as refund_to")?;
+                ensure!(ethereum::address(&refund_to)? != [0; 20], "refund_to cannot be zero");
+                (token, Way::Ethereum { refund_to })
+            }
             _ => {
                 return Err("the float has to be an asset that came from the lender's chain".into());
             }
@@ -67,7 +84,7 @@ impl Route {
             Way::Ibc { connection, .. } => {
                 (connection.clone(), remote::account(deps, connection)?.map(|it| it.address))
             }
-            Way::Ethereum => ("ethereum".into(), Some(env.contract.address.to_string())),
+            Way::Ethereum { .. } => ("ethereum".into(), Some(env.contract.address.to_string())),
         };
         Ok(Outside { network, lender: self.lender.clone(), asset: self.asset.clone(), provider })
     }
@@ -81,8 +98,8 @@ impl Route {
                 let messages = [call].into_iter().chain(home).collect();
                 Errand::Transact { connection: connection.clone(), messages }
             }
-            Way::Ethereum => {
-                let data = Bytes(ethereum::encode(&settle)?);
+            Way::Ethereum { refund_to } => {
+                let data = Bytes(ethereum::encode(&settle, refund_to)?);
                 Errand::Ethereum { to: self.lender.clone(), data, gas: GAS }
             }
         })
@@ -113,7 +130,7 @@ impl Route {
     pub(crate) fn answer(&self, fate: Option<&Fate>) -> Option<Answer> {
         let read = |Bytes(data): &Bytes| match self.way {
             Way::Ibc { .. } => from_json(data).ok(),
-            Way::Ethereum => ethereum::decode(data),
+            Way::Ethereum { .. } => ethereum::decode(data),
         };
         match fate {
             Some(Fate::Pending) => None,
@@ -129,7 +146,7 @@ impl Route {
 impl Way {
     fn address(&self, text: &str) -> Result<String> {
         match self {
-            Self::Ethereum => drop(ethereum::address(text)?),
+            Self::Ethereum { .. } => drop(ethereum::address(text)?),
             Self::Ibc { .. } => ensure!(
                 (1..=MAX_ADDRESS_BYTES).contains(&text.len())
                     && text.bytes().all(|letter| letter.is_ascii_alphanumeric()),
