@@ -64,7 +64,7 @@ impl Parameters {
         Ok(())
     }
 
-    pub(super) fn price_of(&self, fuel: u64) -> u128 {
+    pub(crate) fn price_of(&self, fuel: u64) -> u128 {
         (u128::from(fuel) * u128::from(self.fuel_price)).div_ceil(MILLION.into())
     }
 

@@ -41,10 +41,13 @@ pub(super) const TYPES: [&str; 18] = [
 /// What any of IBC's messages takes of a block's fuel: for itself, and for each byte.
 const FUEL: (u64, u64) = (400_000, 50);
 
+pub(super) const fn fuel_of(bytes: usize) -> u64 {
+    FUEL.0 + FUEL.1 * bytes as u64
+}
+
 /// Takes a message's fuel from the block's, which is what bounds IBC's work in it.
-pub(super) fn reserve(state: &mut State, bytes: usize, more: u64) -> Result<(), Stop> {
+pub(super) fn reserve(state: &mut State, fuel: u64) -> Result<(), Stop> {
     let most = state.require(&keys::parameters())?.contracts.block_fuel;
-    let fuel = FUEL.0 + FUEL.1 * bytes as u64 + more;
     state.fuel.spent = state.fuel.spent.saturating_add(fuel.min(most));
     Ok(())
 }
@@ -56,7 +59,7 @@ pub struct Relayed {
     bytes: Bytes,
     envelope: MsgEnvelope,
     signer: AccountId,
-    signatures_fuel: u64,
+    fuel: u64,
 }
 
 impl Relayed {
@@ -79,7 +82,8 @@ impl Relayed {
             MsgEnvelope::Channel(_) | MsgEnvelope::Packet(_) => 0,
         };
         let signer = signer(&envelope).as_ref().parse()?;
-        Ok(Self { type_url, bytes, envelope, signer, signatures_fuel })
+        let fuel = fuel_of(bytes.len()) + signatures_fuel;
+        Ok(Self { type_url, bytes, envelope, signer, fuel })
     }
 
     pub(super) fn pack(&self) -> Any {
@@ -114,13 +118,13 @@ impl Action for Relayed {
     }
 
     fn reserve(&self, state: &mut State, _: AccountId) -> Result<(), Stop> {
-        reserve(state, self.bytes.len(), self.signatures_fuel)?;
+        reserve(state, self.fuel)?;
         self.delivery().map_or(Ok(()), |(application, data)| application.reserve(state, data))
     }
 
-    /// A few bytes make a client, a connection or a channel, which stays for ever.
+    /// For its fuel, and for a client, a connection or a channel, which stays for ever.
     fn surcharge(&self, parameters: &Parameters) -> u128 {
-        match (&self.envelope, self.delivery()) {
+        let more = match (&self.envelope, self.delivery()) {
             (_, Some((application, data))) => application.surcharge(parameters, data),
             (
                 MsgEnvelope::Client(ClientMsg::CreateClient(_))
@@ -129,7 +133,8 @@ impl Action for Relayed {
                 _,
             ) => parameters.fees.base.into(),
             _ => 0,
-        }
+        };
+        parameters.contracts.price_of(self.fuel).saturating_add(more)
     }
 
     fn execute(&self, state: &mut State, _: &Context) -> Result<(), Stop> {

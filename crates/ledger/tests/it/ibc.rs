@@ -2,6 +2,7 @@
 
 mod assets;
 mod clients;
+mod formats;
 mod handshakes;
 mod hostile;
 mod packets;

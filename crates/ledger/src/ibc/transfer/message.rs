@@ -47,6 +47,10 @@ impl SendTransfer {
         let timeout = Timeout { height: None, time_ns: Some(timeout_ns) };
         Self { channel, sender, receiver, coin, timeout, memo: String::new() }
     }
+
+    fn fuel(&self) -> u64 {
+        relayed::fuel_of(self.receiver.len() + self.memo.len())
+    }
 }
 
 impl Action for SendTransfer {
@@ -78,12 +82,12 @@ impl Action for SendTransfer {
     }
 
     fn reserve(&self, state: &mut State, _: AccountId) -> Result<(), Stop> {
-        relayed::reserve(state, self.receiver.len() + self.memo.len(), 0)
+        relayed::reserve(state, self.fuel())
     }
 
-    /// For its commitment, and its entries in the history.
+    /// For its fuel, its commitment, and its entries in the history.
     fn surcharge(&self, parameters: &Parameters) -> u128 {
-        parameters.fees.base.into()
+        parameters.contracts.price_of(self.fuel()) + u128::from(parameters.fees.base)
     }
 
     fn execute(&self, state: &mut State, _: &Context) -> Result<(), Stop> {

@@ -2,14 +2,14 @@
 
 use cycles_ledger::ibc::{self, ClientStatus, GetRoute};
 use cycles_ledger::{Code, Decision, Substore};
-use cycles_sandbox::ibc::wire::core::client::v1::MsgCreateClient;
+use cycles_sandbox::ibc::wire::core::client::v1::{Height, MsgCreateClient, MsgUpgradeClient};
 use cycles_sandbox::ibc::wire::lightclients::tendermint::v1::{
     ClientState, Fraction, Misbehaviour,
 };
-use cycles_sandbox::ibc::{TRUSTING_SECONDS, any, client_of, header, relayer};
+use cycles_sandbox::ibc::{TRUSTING_SECONDS, any, client_of, header, height, prove, relayer};
 use prost::Message;
 
-use super::{Pair, VOUCHER, relay};
+use super::{Pair, VOUCHER, forge, relay};
 use crate::governance::vote;
 use crate::testnet::{CASH, FUNDS, Testnet};
 
@@ -202,4 +202,37 @@ fn a_client_that_is_kept_alive_keeps_only_its_trusting_period() {
     };
     assert_eq!(count(Substore::Ibc, "clients/07-tendermint-0/consensusStates/"), 2);
     assert_eq!(count(Substore::Interchain, "updated/"), 2);
+}
+
+#[test]
+fn a_client_follows_only_an_upgrade_that_its_chain_announced() {
+    let Pair { mut a, mut b, mut link } = Pair::new();
+    // A Cycles chain announces none, so this one has no store for that but IBC's.
+    let path = || vec!["ibc".to_owned(), "upgrade".to_owned()];
+    relay(&mut b, &edited(client_of(&a), |it| it.upgrade_path = path())).unwrap();
+    link.b.client = "07-tendermint-1".into();
+    let first = Height { revision_number: 2, revision_height: 1 };
+    let successor = |chain: &str| {
+        edited(client_of(&a), |it| {
+            (it.chain_id, it.latest_height, it.upgrade_path) = (chain.into(), Some(first), path());
+        })
+    };
+    let (announced, other) = (successor("north-2"), successor("usurper-2"));
+    let last = height(&a).revision_height + 3;
+    let paths = ["upgradedClient", "upgradedConsState"].map(|it| format!("upgrade/{last}/{it}"));
+    for (path, value) in paths.iter().zip([&announced.client_state, &announced.consensus_state]) {
+        forge(&mut a, path, value.as_ref().unwrap().encode_to_vec());
+    }
+    let at = link.update(&mut a, &mut b);
+    let upgrade = |to: MsgCreateClient| MsgUpgradeClient {
+        client_id: link.b.client.clone(),
+        client_state: to.client_state,
+        consensus_state: to.consensus_state,
+        proof_upgrade_client: prove(&a, &paths[0], at).1,
+        proof_upgrade_consensus_state: prove(&a, &paths[1], at).1,
+        signer: to.signer,
+    };
+    assert_eq!(relay(&mut b, &upgrade(other)), Err(Code::BadIbc));
+    relay(&mut b, &upgrade(announced)).unwrap();
+    assert_eq!(link.trusted_height(&b), first);
 }

@@ -181,11 +181,13 @@ fn a_relayer_brings_a_batch_in_one_transaction_and_pays_for_it() {
 
     let mut parameters = it.a.status().parameters;
     parameters.fees = cycles_ledger::Parameters::default().fees;
+    parameters.contracts.fuel_price = 10;
     let fees = parameters.fees.clone();
     crate::governance::vote(&mut it.a, "admin", &cycles_ledger::Decision::Parameters(parameters))
         .unwrap();
     assert_eq!(relay(&mut it.a, &it.link.proposal()), Err(Code::InsufficientFunds));
-    let coins = vec![Coin::new((2 * fees.base + fees.per_kilobyte).into(), &fees.denom)];
+    let for_fuel = 5;
+    let coins = vec![Coin::new((2 * fees.base + fees.per_kilobyte + for_fuel).into(), &fees.denom)];
     it.a.send("bob", Transfer { from: id("bob"), to: relayer().id(), coins }).unwrap();
     relay(&mut it.a, &it.link.proposal()).unwrap();
     assert_eq!(it.a.account("relayer").balances, []);
