@@ -179,7 +179,7 @@ impl Application {
             if *prove {
                 return refuse(Code::Unsupported, "only the paths /store/NAME/key have proofs");
             }
-            answer.value = cycles_ledger::query::answer(&view, path, data)??.into();
+            answer.value = cycles_ledger::query::answer_scanning(&view, path, data)??.into();
             return Ok(answer);
         };
         let Some(name) = within.strip_suffix("/key").and_then(Substore::from_name) else {

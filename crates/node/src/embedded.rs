@@ -23,7 +23,7 @@ use crate::application::Application;
 use crate::home::{Home, KEEP_VERSIONS, genesis_document};
 use crate::keys::{Key, public_json};
 use crate::metrics::STALL;
-use crate::{Error, files, http};
+use crate::{Error, files, grpc, http};
 
 /// How an [`Embedded`] node runs. None of it affects the state, so it may differ at each start.
 #[derive(Clone, Copy, Debug)]
@@ -83,7 +83,7 @@ impl Embedded {
         Home(folder).genesis().exists()
     }
 
-    /// Where it serves its RPC, its metrics and its health check.
+    /// Where it serves its RPC, gRPC, its metrics and its health check.
     pub fn url(&self) -> String {
         format!("http://{}", self.engine.options.listen)
     }
@@ -138,7 +138,10 @@ impl Embedded {
         let height = last.height();
 
         let patience = STALL.saturating_add(options.idle_block_interval);
-        let routes = rpc::routes(&engine).merge(engine.application.metrics.routes(patience));
+        let asked = Arc::clone(&engine);
+        let routes = rpc::routes(&engine)
+            .merge(grpc::routes(move |request| asked.application.query(request)))
+            .merge(engine.application.metrics.routes(patience));
         let server = http::Server::start(listener, routes)?;
         let producing = Arc::clone(&engine);
         let producer = std::thread::Builder::new().name("blocks".into()).spawn(move || {

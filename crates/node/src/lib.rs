@@ -11,6 +11,7 @@
 mod application;
 mod embedded;
 mod files;
+mod grpc;
 mod home;
 mod http;
 mod keys;

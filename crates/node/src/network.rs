@@ -19,7 +19,7 @@ pub use self::config::{Checkpoint, Ports, SNAPSHOT_INTERVAL, write_follower, wri
 use crate::application::Application;
 use crate::home::Home;
 use crate::metrics::STALL;
-use crate::{Error, files, http};
+use crate::{Error, files, grpc, http};
 
 /// `config/cyclesd.json`.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
@@ -30,6 +30,8 @@ struct Settings {
     abci: SocketAddr,
     /// Where the metrics and the health check are served.
     monitor: SocketAddr,
+    /// Where queries are served over gRPC.
+    grpc: SocketAddr,
     keep_versions: u64,
     keep_blocks: u64,
     snapshot_interval: u64,
@@ -60,6 +62,7 @@ impl Settings {
 pub struct Replica {
     server: socket::Server,
     _monitor: http::Server,
+    _grpc: http::Server,
 }
 
 impl Replica {
@@ -82,17 +85,21 @@ impl Replica {
         let settings = Settings::read(home)?;
         let application = Arc::new(Application::open(home, settings.keep_versions)?);
         let (abci, monitor) = (http::listen(settings.abci)?, http::listen(settings.monitor)?);
+        let grpc = http::listen(settings.grpc)?;
         if !settings.abci.ip().is_loopback() {
             tracing::warn!(%settings.abci, "whoever reaches the ABCI port can rewrite the state");
         }
         tracing::info!(
             abci = %abci.local_addr()?,
             monitor = %monitor.local_addr()?,
+            grpc = %grpc.local_addr()?,
             height = application.storage.head()?.height,
             "the replica is running"
         );
         let monitor = http::Server::start(monitor, application.metrics.routes(STALL))?;
+        let asked = Arc::clone(&application);
+        let grpc = http::Server::start(grpc, grpc::routes(move |request| asked.query(request)))?;
         let handler = abci::Handler::new(application, home.snapshots(), settings);
-        Ok(Self { server: socket::Server::start(abci, handler)?, _monitor: monitor })
+        Ok(Self { server: socket::Server::start(abci, handler)?, _monitor: monitor, _grpc: grpc })
     }
 }

@@ -4,13 +4,17 @@
 //! [`Query::read_answer`]. Answers carry no proof: what has to be proven is read by its key.
 
 mod cosmos;
+mod ibc;
+mod relaying;
+mod scan;
 pub(crate) mod serve;
 
 use cycles_seal::{Commitment, Live};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
-pub use serve::answer;
+pub use scan::Scan;
+pub use serve::{answer, answer_scanning};
 
 use crate::history::Stored;
 use crate::{

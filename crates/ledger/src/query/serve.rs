@@ -2,20 +2,21 @@
 
 use super::{
     FrozenPage, GetAccount, GetAssets, GetAttempt, GetEnclaves, GetFrozen, GetGovernance,
-    GetHistory, GetSettlement, GetStatus, HistoryPage, Locate, Query, cosmos,
+    GetHistory, GetSettlement, GetStatus, HistoryPage, Locate, Query, Scan, cosmos, ibc, relaying,
 };
 use crate::error::{Stop, ensure};
 use crate::history::Stored;
 use crate::sealed::set::Set;
 use crate::state::State;
+use crate::tx::proto;
 use crate::{Fault, Rejection, Status, Store, assets, bank, epoch, keys};
 
 /// An answer takes entries until it has this many bytes, so it may be one entry longer.
 const HISTORY_BYTES: usize = 2 << 20;
 const FROZEN_PAGES: usize = 32;
 
-/// Answers one of this module's queries, or one of the Cosmos SDK's for accounts and balances.
-/// The paths `/store/…` are the node's own.
+/// Answers one of this module's queries, or one of the Cosmos SDK's. The paths `/store/…` are the
+/// node's own.
 pub fn answer(
     store: &dyn Store,
     path: &str,
@@ -40,8 +41,26 @@ pub fn answer(
             .or_else(|| crate::ibc::answer(state, path, data))
             .or_else(|| crate::ica::answer(state, path, data))
             .or_else(|| crate::ethereum::answer(state, path, data))
+            .or_else(|| relaying::answer(state, path, data))
             .unwrap_or_else(|| cosmos::answer(state, path, data)),
     })
+}
+
+/// The same as [`answer`], and ibc-go's queries too, which list keys.
+pub fn answer_scanning(
+    store: &dyn Scan,
+    path: &str,
+    data: &[u8],
+) -> Result<Result<Vec<u8>, Rejection>, Fault> {
+    let listed = ibc::answer(store, &State::latest(store)?, path, data);
+    listed.map_or_else(|| answer(store, path, data), Stop::split)
+}
+
+pub(crate) fn serve_proto<Q: prost::Message + Default, A: prost::Message>(
+    data: &[u8],
+    answer: impl FnOnce(Q) -> Result<A, Stop>,
+) -> Result<Vec<u8>, Stop> {
+    Ok(answer(proto::read(data)?)?.encode_to_vec())
 }
 
 pub(crate) fn serve<Q: Query>(

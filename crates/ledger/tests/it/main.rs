@@ -16,6 +16,7 @@ mod governance;
 mod ibc;
 mod ica;
 mod notices;
+mod relaying;
 mod requests;
 mod results;
 mod rotation;

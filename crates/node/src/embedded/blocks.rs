@@ -1,12 +1,10 @@
 //! The embedded engine's blocks and their index. They share the state's file and transaction, so
 //! no crash can leave a block without its state or a state without its block.
 
-use std::collections::BTreeSet;
-
 use anyhow::{Context, Result};
 use prost::Message;
 use redb::{ReadOnlyTable, ReadableTable, TableDefinition, WriteTransaction};
-use tendermint_proto::v0_38::abci::{ExecTxResult, ResponseFinalizeBlock};
+use tendermint_proto::v0_38::abci::{Event, ResponseFinalizeBlock};
 use tendermint_proto::v0_38::types::{Commit, Header};
 
 use crate::sha256;
@@ -19,6 +17,8 @@ const INDEX: TableDefinition<&[u8], ()> = TableDefinition::new("index");
 
 pub(super) const TX_HASH: &str = "tx.hash";
 pub(super) const BLOCK_HASH: &str = "block.hash";
+/// Sets the terms of a block's own events apart from those of its transactions.
+pub(super) const OF_BLOCK: &str = "block.";
 /// More than one, so that pruning catches up after the number of blocks to keep is lowered.
 const BLOCKS_PRUNED_PER_COMMIT: usize = 16;
 
@@ -51,19 +51,22 @@ impl Record {
 
     fn index_rows(&self, transactions: &[impl AsRef<[u8]>]) -> Vec<Vec<u8>> {
         let mut rows = vec![index_row(BLOCK_HASH, &self.hash(), (self.height(), 0))];
+        for (name, value) in terms(&self.outcome.events) {
+            rows.push(index_row(&format!("{OF_BLOCK}{name}"), value, (self.height(), 0)));
+        }
         for (position, (bytes, result)) in
             (0..).zip(transactions.iter().zip(&self.outcome.tx_results))
         {
             let place = (self.height(), position);
             rows.push(index_row(TX_HASH, &hex::encode_upper(sha256(bytes.as_ref())), place));
-            rows.extend(terms(result).map(|(name, value)| index_row(&name, value, place)));
+            rows.extend(terms(&result.events).map(|(name, value)| index_row(&name, value, place)));
         }
         rows
     }
 }
 
-fn terms(result: &ExecTxResult) -> impl Iterator<Item = (String, &str)> {
-    result.events.iter().flat_map(|event| {
+fn terms(events: &[Event]) -> impl Iterator<Item = (String, &str)> {
+    events.iter().flat_map(|event| {
         let indexed = event.attributes.iter().filter(|attribute| attribute.index);
         indexed.map(|attribute| (format!("{}.{}", event.r#type, attribute.key), &*attribute.value))
     })
@@ -152,23 +155,24 @@ impl Blocks {
     }
 
     /// Every transaction between two heights, both included.
-    pub(super) fn places(&self, from: u64, to: u64) -> Result<BTreeSet<Place>> {
+    pub(super) fn places(&self, from: u64, to: u64) -> Result<Vec<Place>> {
         let range = self.transactions.range((from, 0)..=(to, u32::MAX))?;
         range.map(|row| Ok(row?.0.value())).collect()
     }
 
-    pub(super) fn find(&self, name: &str, value: &str) -> Result<BTreeSet<Place>> {
-        let first = index_row(name, value, (0, 0));
+    /// The first place that has a term, from this one on.
+    pub(super) fn find(&self, name: &str, value: &str, from: Place) -> Result<Option<Place>> {
+        let first = index_row(name, value, from);
         let last = index_row(name, value, (u64::MAX, u32::MAX));
         let place = |row: &[u8]| {
             let (rest, position) = row.split_last_chunk()?;
             Some((u64::from_be_bytes(*rest.last_chunk()?), u32::from_be_bytes(*position)))
         };
-        let rows = self.index.range(&first[..]..=&last[..])?;
-        rows.map(|row| place(row?.0.value()).context("the index is damaged")).collect()
+        let row = self.index.range(&first[..]..=&last[..])?.next();
+        row.map(|row| place(row?.0.value()).context("the index is damaged")).transpose()
     }
 
     pub(super) fn find_hash(&self, name: &str, hash: &[u8]) -> Result<Option<Place>> {
-        Ok(self.find(name, &hex::encode_upper(hash))?.pop_first())
+        self.find(name, &hex::encode_upper(hash), (0, 0))
     }
 }

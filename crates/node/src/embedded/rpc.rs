@@ -28,12 +28,13 @@ const MAX_BATCH: usize = 10;
 type Handler = fn(&Engine, &Params) -> Result<Value>;
 
 /// Each method with its parameters, in the order in which a call may list them without names.
-const METHODS: [(&str, &[&str], Handler); 24] = [
+const METHODS: [(&str, &[&str], Handler); 25] = [
     ("abci_info", &[], chain::abci_info),
     ("abci_query", &["path", "data", "height", "prove"], chain::abci_query),
     ("block", &["height"], chain::block),
     ("block_by_hash", &["hash"], chain::block_by_hash),
     ("block_results", &["height"], chain::block_results),
+    ("block_search", &["query", "page", "per_page", "order_by"], chain::block_search),
     ("blockchain", &["minHeight", "maxHeight"], chain::blockchain),
     ("broadcast_tx_async", &["tx"], transactions::broadcast_async),
     ("broadcast_tx_commit", &["tx"], transactions::broadcast_commit),

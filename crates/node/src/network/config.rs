@@ -28,6 +28,8 @@ pub struct Ports {
     pub abci: u16,
     /// For metrics and the health check.
     pub monitor: u16,
+    /// For queries over gRPC.
+    pub grpc: u16,
 }
 
 /// A header that a joining node trusts, and the nodes that it may ask for later ones.
@@ -93,6 +95,7 @@ fn write_node(
         version: Settings::VERSION,
         abci: local(ports.abci),
         monitor: local(ports.monitor),
+        grpc: local(ports.grpc),
         keep_versions: KEEP_VERSIONS,
         keep_blocks: 0,
         snapshot_interval: SNAPSHOT_INTERVAL,

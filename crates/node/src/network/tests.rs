@@ -47,6 +47,7 @@ impl Node {
             version: 1,
             abci: unused,
             monitor: unused,
+            grpc: unused,
             keep_versions: 2,
             keep_blocks: 1,
             snapshot_interval: 3,

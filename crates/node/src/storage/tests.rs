@@ -89,6 +89,9 @@ fn assert_shows(view: &View, model: &Model, app_hash: [u8; 32]) {
             let value = model.get(&(name.into(), key.clone()));
             assert_eq!(view.get(name, &key).unwrap().as_ref(), value);
             assert_proven(view, app_hash, name, &key, value);
+            let end = [key[0] + 2];
+            let first = model.range((name.into(), key.clone())..(name.into(), end.into())).next();
+            assert_eq!(view.first_key(name, &key..&end).unwrap().as_ref(), first.map(|it| &it.0.1));
         }
     }
 }

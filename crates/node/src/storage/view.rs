@@ -1,6 +1,10 @@
 //! The state as it was at one height.
 
+use std::ops::Range;
+
 use anyhow::{Context, Result, ensure};
+use cycles_ledger::query::Scan;
+use cycles_ledger::{Fault, Substore};
 use jmt::Sha256Jmt;
 use prost::Message;
 use redb::{ReadOnlyTable, ReadTransaction, ReadableTable};
@@ -48,6 +52,23 @@ impl View {
     /// Visits a substore's keys in ascending order.
     pub(crate) fn scan(&self, substore: &str, visit: &mut Visitor) -> Result<()> {
         self.scan_tree(Tree::substore(substore)?, visit)
+    }
+
+    /// The least key in a range that has a value.
+    pub(crate) fn first_key(&self, substore: &str, range: Range<&[u8]>) -> Result<Option<Vec<u8>>> {
+        let tree = Tree::substore(substore)?;
+        let (mut from, end) = (tree.value_row(range.start), tree.value_row(range.end));
+        while from < end {
+            let Some(version) = self.rows.range((&from[..], 0)..(&end[..], 0))?.next() else {
+                break;
+            };
+            from = version?.0.value().0.to_vec();
+            if self.value(&from)?.is_some() {
+                return Ok(Some(from.split_off(tree.value_row(b"").len())));
+            }
+            from.push(0);
+        }
+        Ok(None)
     }
 
     /// The substores that hold anything.
@@ -110,5 +131,11 @@ impl View {
             visit(key, value.value())?;
         }
         Ok(())
+    }
+}
+
+impl Scan for View {
+    fn first_key(&self, substore: Substore, range: Range<&[u8]>) -> Result<Option<Vec<u8>>, Fault> {
+        View::first_key(self, substore.name(), range).map_err(Fault::new)
     }
 }

@@ -1,12 +1,14 @@
 //! The embedded engine's JSON-RPC, as any HTTP client sees it.
 
 use base64::prelude::{BASE64_STANDARD, Engine};
-use cycles_client::Node;
-use cycles_ledger::{Code, MAX_TX_BYTES, Parameters, keys, tx_hash};
+use cycles_client::{Node, ask, send};
+use cycles_ledger::query::GetStatus;
+use cycles_ledger::{Close, Code, MAX_TX_BYTES, Parameters, keys, tx_hash};
 use cycles_node::Embedded;
 use serde_json::{Value, json};
 use tempfile::TempDir;
 
+use crate::process::{PATIENCE, eventually};
 use crate::support::*;
 
 #[test]
@@ -70,6 +72,29 @@ fn transactions_are_found_by_their_events_in_pages() {
     assert_eq!(search(format!("{to_bob} AND tx.height>{}", heights[2]), 1, ""), (vec![3], 1));
     assert_eq!(search(format!("tx.height={}", heights[1]), 1, ""), (vec![1], 1));
     assert_eq!(search(format!("{to_bob} AND transfer.amount='2ucycle'"), 1, ""), (vec![], 0));
+}
+
+#[test]
+fn blocks_are_found_by_the_events_at_their_ends() {
+    let folder = TempDir::new().unwrap();
+    let (node, client) = start(folder.path(), Default::default());
+    announce_a_key(&client, key("alice"));
+    send(&client, &key("alice"), vec![Close { epoch: 0 }.into()], PATIENCE).unwrap();
+    let frozen = eventually("the freeze", || ask(&client, &GetStatus).unwrap().epochs.frozen);
+    let search = |method, query: &str| call(&node.url(), method, json!([query]))["result"].take();
+    let heights = |query: &str| -> Vec<u64> {
+        let found = search("block_search", query);
+        let height = |it: &Value| text(&it["block"]["header"]["height"]).parse().unwrap();
+        found["blocks"].as_array().unwrap().iter().map(height).collect()
+    };
+    assert_eq!(heights("frozen.epoch = '0'"), [frozen.height]);
+    assert_eq!(heights("block.height <= 2"), [2, 1]);
+    let later = format!("frozen.epoch='0' AND block.height>{}", frozen.height);
+    let of_transaction = format!("message.sender='{}'", key("alice").id());
+    for query in ["frozen.epoch='1'", &later, &of_transaction] {
+        assert!(heights(query).is_empty(), "{query}");
+    }
+    assert_eq!(search("tx_search", "frozen.epoch='0'")["total_count"], "0");
 }
 
 #[test]

@@ -35,7 +35,8 @@ pub(crate) struct Join {
     /// The address on which it listens for peers
     #[arg(long, value_name = "IP", default_value = "127.0.0.1")]
     host: IpAddr,
-    /// Its port for peers. RPC, ABCI and monitoring follow it. With 0, all are ports that are free now
+    /// Its port for peers. RPC, ABCI, monitoring and gRPC follow it. With 0, all are ports that
+    /// are free now
     #[arg(long, value_name = "PORT", default_value_t = 26656)]
     first_port: u16,
     /// Print the node as JSON
@@ -74,7 +75,8 @@ impl Join {
         }
         let (home, rpc) = (self.home.display().to_string(), url(ports.rpc));
         if self.json {
-            return crate::say(json!({"home": home, "rpc": rpc, "monitor": url(ports.monitor)}));
+            let (grpc, monitor) = (url(ports.grpc), url(ports.monitor));
+            return crate::say(json!({"home": home, "rpc": rpc, "grpc": grpc, "monitor": monitor}));
         }
         crate::say(format_args!("To run the node:\n\n  cyclesd start --home {home}    # {rpc}"))
     }

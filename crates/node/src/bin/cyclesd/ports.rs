@@ -8,7 +8,7 @@ use cycles_node::network::Ports;
 /// Between one node's first port and the next node's.
 const STRIDE: usize = 10;
 
-/// A node's ports are for peers, RPC, ABCI and monitoring, in a row. From 0, all are free ones.
+/// A node's ports are for peers, RPC, ABCI, monitoring and gRPC, in a row. From 0, all are free ones.
 pub(crate) fn assign(first: u16, hosts: &[IpAddr]) -> Result<Vec<Ports>> {
     // All stay open until the last is chosen, so that none comes up twice.
     let mut held = Vec::new();
@@ -29,6 +29,7 @@ pub(crate) fn assign(first: u16, hosts: &[IpAddr]) -> Result<Vec<Ports>> {
             rpc: next(1)?,
             abci: next(2)?,
             monitor: next(3)?,
+            grpc: next(4)?,
         })
     };
     hosts.iter().enumerate().map(node).collect()

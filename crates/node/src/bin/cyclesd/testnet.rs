@@ -37,8 +37,8 @@ pub(crate) struct Testnet {
     /// One validator at each of these addresses instead
     #[arg(long, value_name = "IP,...", value_delimiter = ',', conflicts_with = "validators")]
     hosts: Vec<IpAddr>,
-    /// The first node's port for peers. RPC, ABCI and monitoring follow it, and each further node
-    /// is 10 higher. With 0, all are ports that are free now
+    /// The first node's port for peers. RPC, ABCI, monitoring and gRPC follow it, and each further
+    /// node is 10 higher. With 0, all are ports that are free now
     #[arg(long, value_name = "PORT", default_value_t = 26656)]
     first_port: u16,
     /// Take only enclaves on Intel's hardware, with this measurement; may be repeated
@@ -63,7 +63,8 @@ impl Testnet {
 
         let describe = |(index, (ports, peer)): (usize, (&Ports, &String))| {
             let home = self.node(index).display().to_string();
-            json!({"home": home, "rpc": url(ports.rpc), "monitor": url(ports.monitor), "peer": peer})
+            let [rpc, grpc, monitor] = [ports.rpc, ports.grpc, ports.monitor].map(url);
+            json!({"home": home, "rpc": rpc, "grpc": grpc, "monitor": monitor, "peer": peer})
         };
         if self.json {
             let nodes: Vec<_> = ports.iter().zip(&peers).enumerate().map(describe).collect();

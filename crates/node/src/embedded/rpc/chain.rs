@@ -6,6 +6,7 @@ use tendermint_proto::v0_38::abci::RequestQuery;
 
 use super::params::Params;
 use super::render;
+use super::search::Subject;
 use crate::embedded::blocks::{BLOCK_HASH, Blocks, Record};
 use crate::embedded::engine::Engine;
 use crate::embedded::signing::BLOCK_PROTOCOL;
@@ -109,6 +110,13 @@ pub(super) fn block_by_hash(engine: &Engine, params: &Params) -> Result<Value> {
             Ok(json!({"block_id": no_block, "block": null}))
         }
     }
+}
+
+pub(super) fn block_search(engine: &Engine, params: &Params) -> Result<Value> {
+    let blocks = engine.blocks()?;
+    let (places, total) = Subject::Blocks.search(&blocks, params)?;
+    let found = places.iter().map(|(height, _)| whole_block(&blocks, &blocks.record(*height)?));
+    Ok(json!({"blocks": found.collect::<Result<Value>>()?, "total_count": total.to_string()}))
 }
 
 pub(super) fn header(engine: &Engine, params: &Params) -> Result<Value> {

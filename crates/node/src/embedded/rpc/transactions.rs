@@ -8,7 +8,7 @@ use tendermint_proto::v0_38::abci::ResponseCheckTx;
 
 use super::params::Params;
 use super::render;
-use super::search::Search;
+use super::search::Subject;
 use crate::embedded::blocks::{Blocks, Place, TX_HASH};
 use crate::embedded::engine::Engine;
 use crate::embedded::mempool::Fate;
@@ -93,20 +93,15 @@ pub(super) fn find(engine: &Engine, params: &Params) -> Result<Value> {
 
 pub(super) fn search(engine: &Engine, params: &Params) -> Result<Value> {
     let (blocks, prove) = (engine.blocks()?, params.flag("prove")?);
-    let mut places = Search::parse(&params.text("query")?)?.run(&blocks)?;
-    match &*params.text("order_by")? {
-        "" | "asc" => {}
-        "desc" => places.reverse(),
-        _ => bail!("expected order_by to be either `asc` or `desc` or empty"),
-    }
+    let (places, total) = Subject::Transactions.search(&blocks, params)?;
     let mut found = Vec::new();
-    for in_block in places[params.page(places.len())?].chunk_by(|one, next| one.0 == next.0) {
+    for in_block in places.chunk_by(|one, next| one.0 == next.0) {
         let leaves = prove.then(|| leaves(&blocks, in_block[0].0)).transpose()?;
         for place in in_block {
             found.push(describe(&blocks, *place, leaves.as_deref())?);
         }
     }
-    Ok(json!({"txs": found, "total_count": places.len().to_string()}))
+    Ok(json!({"txs": found, "total_count": total.to_string()}))
 }
 
 fn leaves(blocks: &Blocks, height: u64) -> Result<Vec<[u8; 32]>> {
