@@ -82,7 +82,7 @@ impl Puppet {
         let (msg, funds) = (DONE.into(), Vec::new());
         let make = Instantiate { code: 1, label: label.into(), msg, funds, fuel: 5_000_000 };
         let tx = net.transaction("admin", vec![Upload { wasm: wasm() }.into(), make.into()]);
-        net.deliver(tx.sign(crate::testnet::CHAIN, &crate::testnet::key("admin"))).unwrap();
+        net.deliver(tx.sign(net.chain, &crate::testnet::key("admin"))).unwrap();
         Self(net.ask(FindContract { creator: id("admin"), label: label.into() }).unwrap().account)
     }
 
