@@ -8,7 +8,8 @@ import {IERC20, TokenLib} from "./TokenLib.sol";
 
 /// The one call that a provider of virtual tenders makes, as the data of `onCyclesCall`.
 interface ISettle {
-    /// Borrows `draw` under the line's lock, releases the rest, and locks up to `lock` anew.
+    /// Borrows `draw` under the line's lock, releases the rest, and locks up to `lock` anew. If
+    /// Cycles cannot credit the draw, it goes to `refundTo`, which is the provider's.
     function settle(
         address owner,
         string calldata party,
@@ -16,7 +17,8 @@ interface ISettle {
         uint64 serial,
         uint256 draw,
         uint256 lock,
-        uint64 until
+        uint64 until,
+        address refundTo
     ) external returns (uint256 locked, uint64 lockedUntil);
 }
 
@@ -70,8 +72,16 @@ contract CreditAdapter is ICyclesCallee {
     function onCyclesCall(bytes20 caller, bytes calldata data) external returns (bytes memory) {
         require(msg.sender == address(escrow), "only the escrow calls this");
         require(bytes4(data) == ISettle.settle.selector, "the call is not settle");
-        (address owner, string memory party, address asset, uint64 serial, uint256 draw, uint256 lock, uint64 until) =
-            abi.decode(data[4:], (address, string, address, uint64, uint256, uint256, uint64));
+        (
+            address owner,
+            string memory party,
+            address asset,
+            uint64 serial,
+            uint256 draw,
+            uint256 lock,
+            uint64 until,
+            address refundTo
+        ) = abi.decode(data[4:], (address, string, address, uint64, uint256, uint256, uint64, address));
         string memory provider = AccountLib.text(caller);
         bytes32 id = idOf(owner, provider, party, asset);
         Line storage settled = lines[id];
@@ -82,7 +92,7 @@ contract CreditAdapter is ICyclesCallee {
             require(draw <= settled.locked, "the draw is more than is locked");
             require(block.timestamp <= settled.until, "the lock has expired");
             settled.allowance = less(settled.allowance, draw);
-            borrow(owner, asset, draw, provider);
+            borrow(owner, asset, draw, provider, refundTo);
             emit Drawn(id, draw);
         }
         release(settled, owner, asset);
@@ -109,13 +119,12 @@ contract CreditAdapter is ICyclesCallee {
         return min(min(delegated, secured), IERC20(asset).balanceOf(pool.getReserveAToken(asset)));
     }
 
-    /// If Cycles sends the deposit back, it goes to the owner, who has the debt.
-    function borrow(address owner, address asset, uint256 amount, string memory provider) private {
+    function borrow(address owner, address asset, uint256 amount, string memory provider, address refundTo) private {
         uint256 before = asset.held();
         pool.borrow(asset, amount, VARIABLE_RATE, 0, owner);
         uint256 received = asset.held() - before;
         asset.approve(address(escrow), received);
-        escrow.depositFor(owner, asset, received, provider);
+        escrow.depositFor(refundTo, asset, received, provider);
     }
 
     function release(Line storage released, address owner, address asset) private {
