@@ -8,6 +8,7 @@ mod cometbft;
 mod demo;
 mod dev;
 mod enclaves;
+mod ethereum;
 mod faucet;
 mod join;
 mod ports;
@@ -44,6 +45,8 @@ enum Command {
     Start(start::Start),
     Enclaves(enclaves::List),
     #[command(subcommand)]
+    Ethereum(Box<ethereum::Command>),
+    #[command(subcommand)]
     Attestation(attestation::Attestation),
 }
 
@@ -58,6 +61,7 @@ fn main() -> ExitCode {
         Command::Join(command) => command.run(),
         Command::Start(command) => command.run(),
         Command::Enclaves(command) => command.run(),
+        Command::Ethereum(command) => command.run(),
         Command::Attestation(command) => command.run(),
     };
     match outcome {
