@@ -6,7 +6,7 @@ use cycles_sdk::{Response, Result, coins, custom, math, post};
 
 use crate::line::Due;
 use crate::office::Office;
-use crate::state::{self, LINES, ROUND, Round};
+use crate::state::{self, LAST_PRICE, LINES, ROUND, Round};
 
 /// Claims are collected at a node of their own, so that `Main` only ever spends, and what it spent
 /// is what the lines cost.
@@ -16,6 +16,9 @@ pub(crate) fn take_turn(deps: DepsMut, env: &Env) -> Result<Response> {
     let mut office = Office::new(deps.as_ref(), env)?;
     let (denom, rate, now) = (office.config.denom.clone(), office.config.rate, office.now);
     ROUND.save(deps.storage, &Round { posted_at: now, spent: 0 })?;
+    if let Some(price) = &office.price {
+        LAST_PRICE.save(deps.storage, price)?;
+    }
     let (mut offers, mut claims, mut locked) = (Vec::new(), Vec::new(), 0u128);
     for (party, mut line) in state::lines(deps.storage)? {
         office.hear(deps.as_ref(), &party, &mut line)?;

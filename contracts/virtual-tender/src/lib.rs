@@ -81,7 +81,7 @@ fn instantiate(deps: DepsMut, _: Env, info: MessageInfo, terms: Instantiate) -> 
     coins::received(&info, &denom)?;
     ensure!(rate <= RATE_PARTS, "the rate is at most 100%, which is {RATE_PARTS}");
     let route = Route::find(deps.as_ref(), &denom, &lender, refund_to)?;
-    chain::fresh_price(deps.as_ref(), &denom)?;
+    let price = chain::fresh_price(deps.as_ref(), &denom)?;
     let lock_seconds = lock_seconds.unwrap_or(LOCK_SECONDS);
     let draw_seconds = draw_seconds.unwrap_or(HOUR);
     let least = chain::result_seconds(deps.as_ref())?.saturating_add(draw_seconds);
@@ -92,7 +92,7 @@ fn instantiate(deps: DepsMut, _: Env, info: MessageInfo, terms: Instantiate) -> 
     );
     let (open, provider) = (route.open(deps.as_ref())?, info.sender.into_string());
     let config = Config { name, provider, denom, rate, route, lock_seconds, draw_seconds };
-    state::start(deps.storage, &config)?;
+    state::start(deps.storage, &config, price)?;
     Ok(Response::new().add_messages(open))
 }
 

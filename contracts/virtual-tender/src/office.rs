@@ -7,7 +7,7 @@ use cycles_sdk::{Response, Result, chain, custom, math, remote};
 
 use crate::line::{Errand, Line};
 use crate::route::attempt;
-use crate::state::{self, CONFIG, Config, LINES};
+use crate::state::{self, CONFIG, Config, LAST_PRICE, LINES};
 
 /// What one call knows, and the answer that it builds up.
 pub(crate) struct Office<'a> {
@@ -101,7 +101,8 @@ impl<'a> Office<'a> {
             line.give_up(self.config.rate, self.now);
         }
         let limit = self.limit(deps.as_ref(), party, line)?;
-        let units = self.price.map_or(0, |price| math::cost(price, limit));
+        let price = self.price.map_or_else(|| LAST_PRICE.load(deps.storage), Ok)?;
+        let units = math::cost(price, limit);
         let needs_one = match units {
             0 => line.is_locked(self.now),
             _ => line.is_stale || !line.is_ready(self.horizon),

@@ -1,6 +1,7 @@
 //! What the provider's contract stores.
 
 use cosmwasm_std::Storage;
+use cycles_sdk::abi::Price;
 use cycles_sdk::{Item, Map, Result};
 use serde::{Deserialize, Serialize};
 
@@ -13,6 +14,8 @@ pub(crate) const LINES: Map<Line> = Map::new("lines");
 /// The id of the latest errand, which is also its serial at the lender.
 const SERIAL: Item<u64> = Item::new("serial");
 pub(crate) const ROUND: Item<Round> = Item::new("round");
+/// The latest price that a turn saw. It sizes locks while there is no fresh one, and nothing else.
+pub(crate) const LAST_PRICE: Item<Price> = Item::new("last_price");
 /// The errand of the latest sweep.
 pub(crate) const SWEEP: Item<Option<u64>> = Item::new("sweep");
 
@@ -33,14 +36,15 @@ pub(crate) struct Config {
 }
 
 /// The latest turn, and what its results have said so far.
-#[derive(Default, Serialize, Deserialize)]
+#[derive(Serialize, Deserialize)]
 pub(crate) struct Round {
     pub(crate) posted_at: u64,
     /// The base units of the float that went to firms' creditors.
     pub(crate) spent: u128,
 }
 
-pub(crate) fn start(storage: &mut dyn Storage, config: &Config) -> Result {
+pub(crate) fn start(storage: &mut dyn Storage, config: &Config, price: Price) -> Result {
+    LAST_PRICE.save(storage, &price)?;
     CONFIG.save(storage, config)?;
     SWEEP.save(storage, &None)?;
     SERIAL.save(storage, &0)
