@@ -4,17 +4,19 @@ use std::collections::BTreeMap;
 use std::time::{Duration, Instant};
 
 use cycles_ledger::attest::Simulated;
-use cycles_ledger::query::{self, GetAccount, GetAssets, GetStatus, Query};
+use cycles_ledger::query::{self, GetAccount, GetAssets, GetGovernance, GetStatus, Query};
 use cycles_ledger::{
-    AccountId, AccountKey, Allocation, Announce, Asset, Binding, Block, Coin, Enrol, Event,
-    Genesis, Ledger, MemoryStore, Message, PostPrice, Price, Pricing, Rejection, Status,
-    Transaction, Transfer, TxBinding,
+    AccountId, AccountKey, Allocation, Announce, Asset, Binding, Block, Coin, Decision, Enrol,
+    Event, Genesis, Ledger, MemoryStore, Message, PostPrice, Price, Pricing, Rejection, Status,
+    Transaction, Transfer, TxBinding, Vote,
 };
+use cycles_sandbox::Notary;
 use cycles_seal::EnclaveKey;
 
 use crate::Result;
 use crate::firms::Books;
 use crate::money::DECIMALS;
+use crate::peer::Public;
 
 const ID: &str = "harness-1";
 /// 2027-01-15.
@@ -33,7 +35,10 @@ pub struct Chain {
     pub(crate) admin: AccountKey,
     pub(crate) enclave: EnclaveKey,
     pub(crate) firms: Vec<Books>,
-    time: u64,
+    pub(crate) time: u64,
+    /// The latest block's hash, and that of its validators.
+    tip: ([u8; 32], [u8; 32]),
+    pub(crate) public: Option<Public>,
     /// What the oracle goes on reporting.
     prices: BTreeMap<String, Price>,
     reported_at: BTreeMap<String, u64>,
@@ -70,17 +75,32 @@ impl Chain {
 
     /// A chain whose genesis is changed first, say to have fees or other limits.
     pub fn with(change: impl FnOnce(&mut Genesis)) -> Self {
+        Self::start(None, change)
+    }
+
+    /// The same, with an id such as `valley-1`, and with the signed headers and the proofs of its
+    /// state that an [`ibc::Link`](crate::ibc::Link) needs.
+    pub fn linkable(id: &str, change: impl FnOnce(&mut Genesis)) -> Self {
+        Self::start(Some(id), change)
+    }
+
+    fn start(public_id: Option<&str>, change: impl FnOnce(&mut Genesis)) -> Self {
         let admin = AccountKey::from_seed(b"the harness's admin");
         let mut genesis = Genesis::development("EUR", admin.id());
         let oracles = Pricing::Oracles(vec![admin.id()]);
         let priced = FIRST_PRICES.map(|(denom, _)| Asset::new(denom, DECIMALS, oracles.clone()));
         genesis.assets.extend(priced);
         change(&mut genesis);
-        let coins = genesis.assets.iter().map(|asset| Coin::new(FAUCET, &asset.denom)).collect();
+        // An asset of another chain has a path for a name, and can only arrive.
+        let native = genesis.assets.iter().filter(|asset| !asset.denom.contains('/'));
+        let coins = native.map(|asset| Coin::new(FAUCET, &asset.denom)).collect();
         genesis.balances.push(Allocation { account: admin.id(), coins });
 
         let mut store = MemoryStore::default();
-        store.apply(&Ledger::init(ID, START, &genesis).expect("the genesis is valid"));
+        let effects = Ledger::init(public_id.unwrap_or(ID), START, &genesis);
+        let effects = effects.expect("the genesis is valid");
+        store.apply(&effects);
+        let notary = public_id.map(|id| Notary::new(id, id, &effects.writes));
         let mut chain = Self {
             ledger: Ledger::new(),
             store,
@@ -88,6 +108,8 @@ impl Chain {
             enclave: EnclaveKey::generate(),
             firms: Vec::new(),
             time: START,
+            tip: Default::default(),
+            public: notary.map(|notary| Public { notary, events: Vec::new() }),
             prices: BTreeMap::new(),
             reported_at: BTreeMap::new(),
             events: Vec::new(),
@@ -99,15 +121,10 @@ impl Chain {
     }
 
     fn enrol(&mut self) {
-        let (height, admin) = (self.status().height, self.admin.id());
-        let binding = Binding {
-            chain: ID.to_owned(),
-            validators: VALIDATORS,
-            operator: admin,
-            enclave: admin,
-            height,
-            block: block_hash(height),
-        };
+        let (Status { chain, height, .. }, admin) = (self.status(), self.admin.id());
+        let (block, validators) = self.tip;
+        let binding =
+            Binding { chain: chain.id, validators, operator: admin, enclave: admin, height, block };
         self.administer(Enrol::attested(&Simulated::default(), &binding).expect("it is simulated"));
         self.administer(Announce::first(self.enclave.public()));
     }
@@ -143,6 +160,11 @@ impl Chain {
         *last = self.time.max(*last + 1);
         let observed_at = *last;
         self.administer(PostPrice { denom, price, observed_at });
+    }
+
+    /// Has the validators decide something.
+    pub fn decide(&mut self, decision: Decision) {
+        self.administer(Vote { revision: self.read(GetGovernance).revision, decision });
     }
 
     /// Gives a firm or a contract public coins.
@@ -182,12 +204,13 @@ impl Chain {
 
     /// That of an account's next transaction.
     pub(crate) fn binding(&self, account: AccountId) -> TxBinding {
-        TxBinding::new(ID, account, self.read(GetAccount(account)).sequence)
+        TxBinding::new(&self.status().chain.id, account, self.read(GetAccount(account)).sequence)
     }
 
     pub(crate) fn sign(&self, key: &AccountKey, messages: Vec<Message>) -> Vec<u8> {
         let sequence = self.read(GetAccount(key.id())).sequence;
-        Transaction::new(messages, sequence).paying(&self.status()).sign(ID, key)
+        let status = self.status();
+        Transaction::new(messages, sequence).paying(&status).sign(&status.chain.id, key)
     }
 
     pub(crate) fn administer(&mut self, message: impl Into<Message>) {
@@ -203,13 +226,20 @@ impl Chain {
 
     pub(crate) fn block(&mut self, txs: &[&[u8]]) -> Vec<cycles_ledger::Outcome> {
         let height = self.status().height + 1;
-        let (hash, started) = (block_hash(height), Instant::now());
-        let block = Block { height, time: self.time, hash, validators: VALIDATORS, txs };
+        self.tip = match &self.public {
+            Some(Public { notary, .. }) => (notary.next_hash(self.time), notary.trust().validators),
+            None => (block_hash(height), VALIDATORS),
+        };
+        let ((hash, validators), started) = (self.tip, Instant::now());
+        let block = Block { height, time: self.time, hash, validators, txs };
         let effects = self.ledger.finalize(&self.store, &block).expect("no block is a fault");
         let (took, timing) = (started.elapsed(), &mut self.timing);
         (timing.blocks, timing.ledger) = (timing.blocks + 1, timing.ledger + took);
         timing.slowest_block = timing.slowest_block.max(took);
         self.store.apply(&effects);
+        if let Some(public) = &mut self.public {
+            public.publish(self.time, &effects);
+        }
         self.events.extend(effects.events);
         effects.outcomes
     }

@@ -155,9 +155,15 @@ impl Chain {
         self.call(firm, facility, |party| Msg::Open { party }, collateral)
     }
 
-    /// The same for many firms, to try a contract at scale. Their consents are written straight into
-    /// the state, which saves a proof for each.
+    /// The same for many firms, to try a contract at scale. See [`consent_many`](Self::consent_many).
     pub fn open_many(&mut self, firms: &[Firm], facility: Contract, collateral: &[Coin]) -> Result {
+        self.consent_many(firms, facility);
+        firms.iter().try_for_each(|&firm| self.open_consented(firm, facility, collateral))
+    }
+
+    /// Has firms consent to all that a facility needs. That is written straight into the state,
+    /// which saves a proof for each.
+    pub fn consent_many(&mut self, firms: &[Firm], facility: Contract) {
         let (bounds, mut planted) = (self.bounds_for(facility), Effects::default());
         for firm in firms {
             let (key, mut tie) = (keys::tie(facility.account, firm.party), Tie::default());
@@ -165,7 +171,12 @@ impl Chain {
             planted.writes.insert((key.substore, key.bytes), Some(cycles_proof::encode(&tie)));
         }
         self.store.apply(&planted);
-        firms.iter().try_for_each(|&firm| self.open_consented(firm, facility, collateral))
+    }
+
+    /// Opens a position on the line that this address has at a facility's outside lender. The firm
+    /// has to have consented.
+    pub fn link(&mut self, firm: Firm, facility: Contract, owner: &str) -> Result {
+        self.call(firm, facility, |party| Msg::Link { party, owner: owner.to_owned() }, &[])
     }
 
     /// Sets the most that a firm wants to owe a facility. `None` is all that it allows.

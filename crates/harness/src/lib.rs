@@ -22,6 +22,8 @@
 //! # Ok::<(), cycles_harness::Error>(())
 //! ```
 //!
+//! Two chains that are made by [`Chain::linkable`] can be joined by an [`ibc::Link`].
+//!
 //! What a contract can refuse or fail at is an [`Error`]. A mistake in the test itself panics.
 
 mod chain;
@@ -30,11 +32,13 @@ mod epoch;
 mod error;
 mod firms;
 mod money;
+mod peer;
 
 pub use chain::{Chain, Timing};
 pub use contracts::{Contract, module};
 pub use cycles_abi as abi;
 pub use cycles_ledger::{Coin, Event, Genesis};
+pub use cycles_sandbox::ibc;
 pub use error::{Error, Result};
 pub use firms::Firm;
 pub use money::{atom, eur, percent, usdc};

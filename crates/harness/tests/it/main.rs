@@ -3,8 +3,10 @@
 mod facilities;
 mod liquidation;
 mod mutual_credit;
+mod outside_lender;
 mod overdraft;
 mod stablecoin;
 mod starter;
 mod support;
 mod trust_network;
+mod virtual_tenders;
