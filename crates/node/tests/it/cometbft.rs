@@ -127,6 +127,7 @@ fn both_engines_serve_cosmjs_and_answer_alike() {
     let (folder, node) = (folder.path(), testnet(folder.path(), "--fees"));
     let (_validator, _) = launch(folder, "node0", &node);
     crate::cosmjs::transfer(text(&node["rpc"]), folder);
+    crate::grpc::assert_fit_for_hermes(text(&node["grpc"]));
     let (_dev, embedded) = Process::dev(folder, "--fees");
     crate::cosmjs::transfer(&embedded, &folder.join("cycles-dev"));
 
@@ -146,6 +147,7 @@ fn both_engines_serve_cosmjs_and_answer_alike() {
             "block?height=1",
             "block_results?height=1",
             "block?height=999999",
+            "block_search?query=%22block.height=1%22",
             "blockchain?minHeight=1&maxHeight=2",
             "broadcast_tx_sync?tx=0x01",
             "broadcast_tx_commit?tx=0x02",

@@ -2,15 +2,19 @@
 
 use axum::body::Bytes;
 use axum::http::Request;
+use base64::prelude::{BASE64_STANDARD, Engine};
 use cycles_client::{Http, Node, ask};
 use cycles_ledger::query::GetStatus;
 use cycles_ledger::{Coin, Parameters, Transaction, Transfer};
 use cycles_node::Embedded;
 use ibc_proto::cosmos::bank::v1beta1::{QueryBalanceRequest, QueryBalanceResponse};
 use ibc_proto::cosmos::base::node::v1beta1::ConfigResponse;
+use ibc_proto::cosmos::base::tendermint::v1beta1::GetNodeInfoResponse;
+use ibc_proto::cosmos::staking::v1beta1::QueryParamsResponse;
 use ibc_proto::cosmos::tx::v1beta1::{SimulateRequest, SimulateResponse};
 use ibc_proto::ibc::core::client::v1::QueryClientStatesResponse;
 use prost::Message;
+use serde_json::{Value, json};
 use tempfile::TempDir;
 
 use crate::support::*;
@@ -62,6 +66,52 @@ pub(crate) fn grpc<T: Message + Default>(
     Ok(T::decode(&body[5..]).unwrap())
 }
 
+/// What Hermes's check of a chain's health requires.
+pub(crate) fn assert_fit_for_hermes(url: &str) {
+    let info: GetNodeInfoResponse =
+        grpc(url, "cosmos.base.tendermint.v1beta1.Service/GetNodeInfo", 0, &()).unwrap();
+    let modules = info.application_version.unwrap().build_deps;
+    for (name, release) in [("cometbft", "v0.38."), ("cosmos-sdk", "v0.50."), ("v8", "v8.")] {
+        assert!(
+            modules.iter().any(|it| it.path.ends_with(name) && it.version.starts_with(release))
+        );
+    }
+    let staking: QueryParamsResponse =
+        grpc(url, "cosmos.staking.v1beta1.Query/Params", 0, &()).unwrap();
+    let staking = staking.params.unwrap();
+    assert!(staking.historical_entries > 0);
+    assert_eq!(staking.unbonding_time.unwrap().seconds, 21 * 86_400);
+}
+
+#[test]
+fn the_proof_specs_in_the_manual_are_those_of_the_trees() {
+    let manual = include_str!("../../../../docs/hermes.md");
+    let documented: Value = serde_json::from_str(manual.split("'''").nth(1).unwrap()).unwrap();
+    let spec = jmt::ics23_spec();
+    let (leaf, inner) = (spec.leaf_spec.unwrap(), spec.inner_spec.unwrap());
+    let tree = json!({
+        "leaf_spec": {
+            "hash": leaf.hash().as_str_name(),
+            "prehash_key": leaf.prehash_key().as_str_name(),
+            "prehash_value": leaf.prehash_value().as_str_name(),
+            "length": leaf.length().as_str_name(),
+            "prefix": BASE64_STANDARD.encode(&leaf.prefix),
+        },
+        "inner_spec": {
+            "hash": inner.hash().as_str_name(),
+            "child_order": inner.child_order,
+            "child_size": inner.child_size,
+            "min_prefix_length": inner.min_prefix_length,
+            "max_prefix_length": inner.max_prefix_length,
+            "empty_child": BASE64_STANDARD.encode(&inner.empty_child),
+        },
+        "min_depth": spec.min_depth,
+        "max_depth": spec.max_depth,
+        "prehash_key_before_comparison": spec.prehash_key_before_comparison,
+    });
+    assert_eq!(documented, json!([tree, tree]));
+}
+
 #[test]
 fn a_query_is_answered_at_the_height_that_it_names() {
     let folder = TempDir::new().unwrap();
@@ -73,6 +123,7 @@ fn a_query_is_answered_at_the_height_that_it_names() {
         [1, 2, 0].map(|height| at(height).unwrap().balance.unwrap().amount),
         ["0", "5", "5"]
     );
+    assert_fit_for_hermes(&node.url());
     assert!(at(99).unwrap_err().1.contains("not 99"));
 
     let clients = grpc(&node.url(), "ibc.core.client.v1.Query/ClientStates", 0, &());
