@@ -1,1 +1,9 @@
 //! The relayer, between real chains.
+
+mod expiry;
+mod killed;
+mod money;
+mod pair;
+mod simd;
+mod transfers;
+mod tripwire;

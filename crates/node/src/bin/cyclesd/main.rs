@@ -13,6 +13,7 @@ mod faucet;
 mod join;
 mod ports;
 mod rehearse;
+mod relay;
 mod service;
 mod start;
 mod testnet;
@@ -48,6 +49,8 @@ enum Command {
     Ethereum(Box<ethereum::Command>),
     #[command(subcommand)]
     Attestation(attestation::Attestation),
+    #[command(subcommand)]
+    Relay(relay::Relay),
 }
 
 fn main() -> ExitCode {
@@ -63,6 +66,7 @@ fn main() -> ExitCode {
         Command::Enclaves(command) => command.run(),
         Command::Ethereum(command) => command.run(),
         Command::Attestation(command) => command.run(),
+        Command::Relay(command) => command.run(),
     };
     match outcome {
         Ok(()) => ExitCode::SUCCESS,
