@@ -13,7 +13,7 @@ from typing import Any
 sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "two-epochs"))
 from network import ROOT, Firm, check, close, enter, network, run
 
-__all__ = ["SECURITY", "Firm", "Market", "check", "close", "execute", "held", "market", "position", "query", "quoted", "run"]
+__all__ = ["SECURITY", "Firm", "Market", "check", "close", "execute", "held", "market", "network", "position", "query", "quoted", "run"]
 
 SECURITY = {"denom": "ATOM", "loan_to_value": 50_000_000, "liquidation": 80_000_000, "bonus": 10_000_000}
 
