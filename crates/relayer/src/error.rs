@@ -41,12 +41,11 @@ impl Error {
         const SEQUENCE: u32 = 32;
         const BLOCK_FULL: u32 = 11;
         const NO_BLOCK_FUEL: u32 = 123;
-        match (codespace.as_str(), rejection.code) {
-            ("sdk", FEE | MEMPOOL_FULL | SEQUENCE) => false,
-            ("cycles", FEE | SEQUENCE | BLOCK_FULL | NO_BLOCK_FUEL) => false,
-            // A simulation's failures all have one code.
-            _ => !rejection.log.contains("account sequence mismatch"),
-        }
+        !matches!(
+            (codespace.as_str(), rejection.code),
+            ("sdk", FEE | MEMPOOL_FULL | SEQUENCE)
+                | ("cycles", FEE | SEQUENCE | BLOCK_FULL | NO_BLOCK_FUEL)
+        )
     }
 
     /// Whether ibc-go refused a transaction because another relayer had done all of it.

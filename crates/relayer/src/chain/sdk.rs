@@ -9,15 +9,17 @@ use ibc_proto::cosmos::base::v1beta1::Coin;
 use ibc_proto::cosmos::crypto::secp256k1::PubKey;
 use ibc_proto::cosmos::tx::signing::v1beta1::SignMode;
 use ibc_proto::cosmos::tx::v1beta1::{
-    AuthInfo, Fee, ModeInfo, SignDoc, SignerInfo, SimulateRequest, SimulateResponse, TxBody, TxRaw,
-    mode_info,
+    AuthInfo, Fee, ModeInfo, SignDoc, SignerInfo, TxBody, TxRaw, mode_info,
 };
 use k256::ecdsa::signature::Signer;
 use k256::ecdsa::{Signature, SigningKey};
 use prost::Message;
+use serde::Deserialize;
 use serde_json::{Value, json};
+use tendermint_proto::serializers::from_str;
 
 use super::Chain;
+use super::rpc::LATEST;
 use super::send::Account;
 use crate::{Any, Error};
 
@@ -83,7 +85,9 @@ impl Chain {
             Err(Error::Refused { .. }) => String::new(),
             Err(error) => return Err(error),
         };
-        let params: Value = self.call("consensus_params", json!({"height": null}))?;
+        // Those of the block that is being made may not be stored yet.
+        let height = self.tip()?.0.saturating_sub(1).max(1).to_string();
+        let params: Value = self.call("consensus_params", json!({"height": height}))?;
         // A block with no limit has -1.
         let block_gas = params["consensus_params"]["block"]["max_gas"].as_str();
         let block_gas = block_gas.and_then(|gas| gas.parse().ok()).unwrap_or(u64::MAX);
@@ -99,11 +103,7 @@ impl Chain {
         messages: Vec<Any>,
     ) -> Result<Vec<u8>, Error> {
         let body = TxBody { messages, ..Default::default() }.encode_to_vec();
-        let tx_bytes = self.envelope(account, &body, Fee::default())?;
-        let request = SimulateRequest { tx_bytes, ..Default::default() };
-        let tried: SimulateResponse =
-            self.query("/cosmos.tx.v1beta1.Service/Simulate", &request)?;
-        let used = tried.gas_info.map_or(0, |gas| gas.gas_used);
+        let used = self.simulate(&self.envelope(account, &body, Fee::default())?)?;
         // The trial paid no fee, and the state moves on.
         let gas_limit = used.saturating_add(used / 4).saturating_add(50_000);
         if gas_limit > rules.max_gas {
@@ -118,6 +118,22 @@ impl Chain {
             fee.amount.push(Coin { denom: price.denom.clone(), amount: amount.to_string() });
         }
         self.envelope(account, &body, fee)
+    }
+
+    /// Unlike the gRPC service, this path is served by every node, and keeps a refusal's code.
+    fn simulate(&self, transaction: &[u8]) -> Result<u64, Error> {
+        #[derive(Deserialize)]
+        struct Trial {
+            gas_info: Gas,
+        }
+        #[derive(Deserialize)]
+        struct Gas {
+            #[serde(with = "from_str")]
+            gas_used: u64,
+        }
+        let answer = self.abci_query(LATEST, "/app/simulate", transaction, false)?;
+        let trial = serde_json::from_slice::<Trial>(&answer.value);
+        trial.map(|trial| trial.gas_info.gas_used).map_err(|error| self.unfit(error))
     }
 
     fn envelope(&self, account: &Account, body: &[u8], fee: Fee) -> Result<Vec<u8>, Error> {

@@ -1,6 +1,6 @@
 //! Signing a transaction, and seeing it into a block.
 
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use base64::prelude::{BASE64_STANDARD, Engine};
 use cycles_client::{TxHash, ask};
@@ -12,6 +12,10 @@ use serde_json::json;
 use super::rpc::{Event, Executed, says};
 use super::{Chain, PATIENCE, POLL};
 use crate::{Any, Error};
+
+/// A mempool drops a transaction without a word, as when another relayer was first. One that has
+/// missed this many blocks, and this much time, is given up.
+const DROPPED_AFTER: (u64, Duration) = (10, Duration::from_secs(15));
 
 /// What the account's next transaction is signed with.
 #[derive(Default)]
@@ -88,16 +92,18 @@ impl Chain {
 
     pub(crate) fn confirm(&self, hash: TxHash) -> Result<Receipt, Error> {
         let params = json!({"hash": BASE64_STANDARD.encode(hash.0), "prove": false});
-        let started = Instant::now();
+        let (started, last_block) = (Instant::now(), self.tip()?.0.saturating_add(DROPPED_AFTER.0));
         while started.elapsed() < PATIENCE {
+            let is_dropped = started.elapsed() > DROPPED_AFTER.1 && self.tip()?.0 > last_block;
             match self.call("tx", params.clone()) {
                 Ok(Executed { height, tx_result }) => {
                     self.accepted(&tx_result)?;
                     let events = tx_result.events.unwrap_or_default();
                     return Ok(Receipt { height: height.value(), events });
                 }
-                Err(error) if says(&error, ") not found") => std::thread::sleep(POLL),
-                Err(error) => return Err(error),
+                Err(error) if !says(&error, ") not found") => return Err(error),
+                Err(_) if is_dropped => break,
+                Err(_) => std::thread::sleep(POLL),
             }
         }
         Err(self.failed(cycles_client::Error::Pending(hash)))
