@@ -4,6 +4,7 @@ use cycles_abi::Errand;
 use ibc_proto::ibc::applications::transfer::v1::MsgTransferResponse;
 use prost::Message as _;
 
+use super::STEP_FUEL;
 use super::packet::{
     self, EXECUTE_CONTRACT, MsgExecuteContract, MsgExecuteContractResponse, TxMsgData,
 };
@@ -22,6 +23,9 @@ pub(super) const ALLOWED: &[&str] = &[
     "/cycles.v1.MsgExecute",
     "/cycles.ethereum.v1.MsgWithdraw",
 ];
+
+/// A relayer has to be able to carry the acknowledgement, or the owner would never learn the outcome.
+const MAX_RESPONSE_BYTES: usize = 64 << 10;
 
 /// A packet's messages, each of which is allowed and well formed.
 pub(super) struct Transaction(Vec<Step>);
@@ -47,7 +51,7 @@ impl Transaction {
     }
 
     pub(super) fn fuel(&self) -> u64 {
-        self.0.iter().filter_map(Step::call).map(|call| call.fuel).sum()
+        self.0.iter().map(Step::fuel).sum()
     }
 
     pub(super) fn surcharge(&self, parameters: &Parameters) -> u128 {
@@ -64,7 +68,11 @@ impl Transaction {
     ) -> Result<TxMsgData, Stop> {
         let context = Context { signer, parameters, shard: None };
         let responses = self.0.iter().map(|step| step.run(state, &context));
-        Ok(TxMsgData { data: Vec::new(), msg_responses: responses.collect::<Result<_, _>>()? })
+        let msg_responses = responses.collect::<Result<_, _>>()?;
+        let result = TxMsgData { data: Vec::new(), msg_responses };
+        let fits = result.encoded_len() <= MAX_RESPONSE_BYTES;
+        ensure!(fits, AboveLimit, "a packet's responses have at most {MAX_RESPONSE_BYTES} bytes");
+        Ok(result)
     }
 }
 
@@ -87,15 +95,16 @@ impl Step {
         };
         message.action().check_stateless()?;
         let step = Self { type_url: any.type_url, sender, message };
-        let fits = step.call().is_none_or(|call| call.fuel <= most);
+        let fits = step.fuel() <= most;
         ensure!(fits, AboveLimit, "a call has at most {most} fuel on this chain");
         Ok(step)
     }
 
-    fn call(&self) -> Option<&Execute> {
+    fn fuel(&self) -> u64 {
         match &self.message {
-            Message::Contracts(contracts::Message::Execute(call)) => Some(call),
-            _ => None,
+            Message::Contracts(contracts::Message::Execute(call)) => call.fuel,
+            Message::Ibc(_) => STEP_FUEL,
+            _ => 0,
         }
     }
 

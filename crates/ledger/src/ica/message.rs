@@ -7,17 +7,19 @@ use ibc_proto::ibc::applications::interchain_accounts::v1::InterchainAccountPack
 use ibc_proto::ibc::core::channel::v1::Order;
 use prost::Message as _;
 
-use super::controller;
 use super::packet::{CosmosTx, EXECUTE_TX_NUMBER};
+use super::{STEP_FUEL, controller};
 use crate::app::{Action, Context};
 use crate::error::{Stop, ensure};
 use crate::state::State;
 use crate::tx::message::Wire;
 use crate::tx::proto::Any;
-use crate::{AccountId, Parameters, Rejection};
+use crate::{AccountId, Parameters, Rejection, contracts};
 
 /// That of ibc-go.
 const MAX_MEMO_BYTES: usize = 32_768;
+/// A time-out repeats its packet, so one too large to relay could not even be timed out.
+const MAX_TX_BYTES: usize = 512 << 10;
 
 /// Asks another chain for an account, or for a new channel to one whose channel has closed.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -130,13 +132,22 @@ fn authorize(owner: AccountId, signer: AccountId) -> Result<(), Stop> {
     Ok(())
 }
 
+/// For its fuel, and for the channel or the commitment that it stores.
+fn surcharge(parameters: &Parameters) -> u128 {
+    parameters.contracts.price_of(STEP_FUEL) + u128::from(parameters.fees.base)
+}
+
 impl Action for Register {
     fn authorize(&self, _: &State, signer: AccountId) -> Result<(), Stop> {
         authorize(self.owner, signer)
     }
 
+    fn reserve(&self, state: &mut State, _: AccountId) -> Result<(), Stop> {
+        contracts::reserve(state, STEP_FUEL)
+    }
+
     fn surcharge(&self, parameters: &Parameters) -> u128 {
-        parameters.fees.base.into()
+        surcharge(parameters)
     }
 
     fn execute(&self, state: &mut State, _: &Context) -> Result<(), Stop> {
@@ -146,7 +157,8 @@ impl Action for Register {
 
 impl Action for SendTx {
     fn check_stateless(&self) -> Result<(), Rejection> {
-        ensure!(!self.tx.is_empty(), Malformed, "the transaction to send is empty");
+        let fits = (1..=MAX_TX_BYTES).contains(&self.tx.len());
+        ensure!(fits, Malformed, "the transaction to send has from 1 to {MAX_TX_BYTES} bytes");
         ensure!(self.timeout_ns > 0, Malformed, "the transaction needs a time-out above zero");
         let fits = self.memo.len() <= MAX_MEMO_BYTES;
         ensure!(fits, Malformed, "a packet's memo has at most {MAX_MEMO_BYTES} bytes");
@@ -157,8 +169,12 @@ impl Action for SendTx {
         authorize(self.owner, signer)
     }
 
+    fn reserve(&self, state: &mut State, _: AccountId) -> Result<(), Stop> {
+        contracts::reserve(state, STEP_FUEL)
+    }
+
     fn surcharge(&self, parameters: &Parameters) -> u128 {
-        parameters.fees.base.into()
+        surcharge(parameters)
     }
 
     fn execute(&self, state: &mut State, _: &Context) -> Result<(), Stop> {

@@ -31,6 +31,9 @@ pub(crate) const HOST_PORT: &str = "icahost";
 /// A controller's port is this, and then its owner.
 pub(crate) const CONTROLLER_PREFIX: &str = "icacontroller-";
 
+/// What opening a channel or sending a packet takes of a block's fuel.
+const STEP_FUEL: u64 = 400_000;
+
 /// An account on another chain, whose owner is here.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]

@@ -1,5 +1,6 @@
 //! The relayer, between real chains.
 
+mod accounts;
 mod expiry;
 mod killed;
 mod money;

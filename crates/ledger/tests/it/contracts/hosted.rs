@@ -1,12 +1,13 @@
 //! Calls from an interchain account: who pays for them, and what a relayer cannot do to them.
 
+use cycles_ledger::contracts::cosmwasm::Binary;
 use cycles_ledger::{Allocation, Code, Coin, Message, Transaction};
 use cycles_sandbox::ibc::{any, relayer};
 use serde_json::json;
 
 use super::puppet::{DONE, Puppet};
 use crate::ica::{Pair, native, submit};
-use crate::testnet::{FEE, FUNDS, verdict};
+use crate::testnet::{FEE, FUNDS, id, verdict};
 
 const MILLION: u64 = 1_000_000;
 
@@ -44,6 +45,14 @@ fn a_packet_that_no_block_could_run_is_answered_with_an_error() {
     assert_eq!(pair.run([call(u64::MAX), call(u64::MAX)]), Err(Code::AboveLimit));
     assert_eq!(pair.run([call(20 * MILLION), call(10 * MILLION + 1)]), Err(Code::AboveLimit));
     assert!(pair.run([call(20 * MILLION), call(10 * MILLION)]).is_ok());
+}
+
+#[test]
+fn a_transaction_whose_acknowledgement_would_be_too_large_is_undone() {
+    let (mut pair, puppet) = priced();
+    let script = json!({"ok": {"data": Binary(vec![0; 1 << 16])}}).to_string();
+    let messages = [pair.payment(1), native(puppet.call(&script, 20 * MILLION))];
+    assert_eq!((pair.run(messages), pair.cash(id("carol"))), (Err(Code::AboveLimit), 0));
 }
 
 #[test]
