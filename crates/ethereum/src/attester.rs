@@ -47,14 +47,15 @@ impl<N: Node> Attester<N> {
             submit(&self.cycles, &self.key, Register::new(&self.key).into())?;
             tracing::info!(%address, "registered");
         }
-        let mut sets = bridge.link.iter().flat_map(|it| it.incoming.iter().chain([&it.signers]));
+        let Some(link) = &bridge.link else { return Ok(()) };
+        let mut sets = link.incoming.iter().chain([&link.signers]);
         if !sets.any(|signers| signers.accounts.contains(&address)) {
             return Ok(());
         }
         let mut orders = pending_orders(&self.cycles)?;
         orders.retain(|order| !order.is_signed_by(address));
         for batch in orders.chunks(Sign::MAX_SIGNATURES) {
-            submit(&self.cycles, &self.key, Sign::new(&self.key, batch).into())?;
+            submit(&self.cycles, &self.key, Sign::new(&self.key, link, batch).into())?;
             tracing::info!(orders = batch.len(), "signed");
         }
         Ok(())

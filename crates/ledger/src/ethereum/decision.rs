@@ -20,7 +20,7 @@ pub enum Decision {
     Connect {
         /// Where it is.
         escrow: Escrow,
-        /// Those with which it was deployed: [`Bridge::wanted`], as it was then.
+        /// Those with which it was deployed: [`Bridge::wanted`].
         signers: Signers,
     },
     /// Lists a token, or changes its cap. It replaces a listing of its address or its symbol under
@@ -38,10 +38,10 @@ impl Decision {
                 let is_open = bridge.link.is_some_and(|link| link.is_open());
                 ensure!(!is_open, BadBridge, "this chain has its escrow, and keeps it");
                 ensure!(
-                    bridge.wanted.is_some_and(|wanted| signers.are_among(&wanted)),
+                    bridge.wanted.as_ref() == Some(signers),
                     BadBridge,
-                    "the escrow's signers have to be registered validators, with more than two \
-                     thirds of the power; have them register, and deploy it anew"
+                    "the escrow's signers have to be the validators; have them all register, and \
+                     deploy it anew"
                 );
             }
             Self::List(token) => check_listing(state, &bridge, token)?,

@@ -3,9 +3,7 @@
 
 use alloy_sol_types::SolValue;
 
-use super::{
-    Arrival, Bridge, Deposit, Entry, OrderState, Prove, Reason, Task, abi, keys, outbound,
-};
+use super::{Arrival, Bridge, Deposit, Entry, Prove, Reason, abi, keys, outbound, returns};
 use crate::app::{Action, Context};
 use crate::error::{Stop, ensure};
 use crate::history::{Fact, Move, Route};
@@ -127,14 +125,13 @@ fn receive(
             }))?;
             Arrival::Credited { account, coin }
         }
-        Err(reason) => {
-            let task = Task::Return { token, to: from, amount };
-            let order = outbound::place(state, bridge.linked()?, OrderState::NO_DEADLINE, task)?;
-            state.emit("ethereum_return", [("entry", &number), ("order", &order)]);
-            Arrival::Returned { order, reason }
-        }
+        Err(reason) => Arrival::Held { reason },
     };
-    state.put(&keys::deposit(number), &Deposit { number, token, from, amount, arrival });
+    let deposit = Deposit { number, token, from, amount, arrival };
+    match deposit.arrival {
+        Arrival::Held { reason } => returns::turn_away(state, bridge, deposit, reason)?,
+        _ => state.put(&keys::deposit(number), &deposit),
+    }
     Ok(())
 }
 

@@ -55,7 +55,7 @@ pub struct Deposit {
     pub number: u64,
     /// The token's contract.
     pub token: Address,
-    /// Who gets them back if they are not taken.
+    /// Who gets them back if they are not taken. The depositor can name anyone.
     pub from: Address,
     /// The base units that reached the escrow, after any fee on transfer.
     pub amount: U256,
@@ -79,6 +79,11 @@ pub enum Arrival {
         /// The order that gives it back.
         order: u64,
         /// Why.
+        reason: Reason,
+    },
+    /// It goes back once someone has paid the toll, with [`Reclaim`](super::Reclaim).
+    Held {
+        /// Why it was not taken.
         reason: Reason,
     },
 }

@@ -14,7 +14,8 @@ pub fn order(id: u64) -> Key<OrderState> {
     Key::new(Substore::Ethereum, "order/", &id.to_be_bytes())
 }
 
-/// The deposit that is this entry of the journal. It is kept for ever.
+/// The deposit that is this entry of the journal. It is kept for ever, and changes only if it
+/// is held.
 pub fn deposit(number: u64) -> Key<Deposit> {
     Key::new(Substore::Ethereum, "deposit/", &number.to_be_bytes())
 }

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Address, Block, Bytes, Entry, Evidence, OrderState, Signature, signers};
+use super::{Address, Block, Bytes, Entry, Evidence, Link, OrderState, Signature, signers};
 use crate::tx::message::without_proof;
 use crate::{AccountKey, Coin};
 
@@ -60,8 +60,13 @@ impl Sign {
 
     /// Signs the first 64 of these orders. A signature moves money on Ethereum whether or not it
     /// reaches the ledger, so they have to come from the signer's own node, or with proofs.
-    pub fn new<'a>(key: &AccountKey, orders: impl IntoIterator<Item = &'a OrderState>) -> Self {
-        let sign = |order: &OrderState| (order.id, Signature::new(key, order.digest));
+    pub fn new<'a>(
+        key: &AccountKey,
+        link: &Link,
+        orders: impl IntoIterator<Item = &'a OrderState>,
+    ) -> Self {
+        // A digest that is taken on trust could be that of a vote, or of anything that the key signs.
+        let sign = |it: &OrderState| (it.id, Signature::new(key, it.digest_in(link.domain)));
         Self { signatures: orders.into_iter().take(Self::MAX_SIGNATURES).map(sign).collect() }
     }
 }
@@ -105,4 +110,12 @@ pub struct Withdraw {
     pub to: Address,
 }
 
-without_proof!(Register, Attest, Sign, Prove, Withdraw);
+/// Pays the toll for a deposit that is [held](super::Arrival::Held), and orders its return. Anyone
+/// may send it, since the tokens go only to the deposit's owner.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Reclaim {
+    /// The deposit's entry in the journal.
+    pub entry: u64,
+}
+
+without_proof!(Register, Attest, Sign, Prove, Withdraw, Reclaim);

@@ -19,6 +19,7 @@ mod order;
 mod outbound;
 mod pending;
 mod query;
+mod returns;
 mod signers;
 mod signing;
 
@@ -29,7 +30,7 @@ pub use abi::deposit_call;
 pub use decision::Decision;
 pub use evidence::Evidence;
 pub use journal::{Arrival, Deposit, Entry, Reason};
-pub use message::{Attest, Prove, Register, Sign, Withdraw};
+pub use message::{Attest, Prove, Reclaim, Register, Sign, Withdraw};
 pub use order::{Fate, OrderState, Task};
 pub(crate) use outbound::{call, fate};
 pub(crate) use query::answer;
@@ -49,6 +50,7 @@ messages! {
     Sign = "/cycles.ethereum.v1.MsgSign",
     Prove = "/cycles.ethereum.v1.MsgProve",
     Withdraw = "/cycles.ethereum.v1.MsgWithdraw",
+    Reclaim = "/cycles.ethereum.v1.MsgReclaim",
 }
 
 /// What the names of the bridge's assets start with: `eth/`.
@@ -60,7 +62,7 @@ pub const PREFIX: &str = crate::assets::outside::ETHEREUM;
 pub struct Bridge {
     /// The escrow, once the validators have voted for one.
     pub link: Option<Link>,
-    /// The signers that the validators make, if more than two thirds of the power has registered.
+    /// The signers that the validators make, once all of them have registered.
     pub wanted: Option<Signers>,
     /// The addresses on Ethereum of validators, and of past ones who are still signers.
     pub registered: Vec<(AccountId, Address)>,
@@ -156,7 +158,7 @@ pub struct Listed {
 pub struct Terms {
     /// A withdrawal that the escrow has not paid by then is refunded.
     pub withdrawal_seconds: u64,
-    /// What each withdrawal and call pays towards its gas.
+    /// What each withdrawal, call and return pays towards its gas.
     pub toll: Option<Toll>,
 }
 

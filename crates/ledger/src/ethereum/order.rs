@@ -45,7 +45,7 @@ pub enum Task {
     Return {
         /// The token's contract.
         token: Address,
-        /// Who deposited it.
+        /// The deposit's owner.
         to: Address,
         /// The base units.
         amount: U256,
@@ -86,8 +86,12 @@ impl OrderState {
     pub(super) fn new(domain: B256, id: u64, deadline: u64, task: Task) -> Self {
         let (digest, signatures) = (B256::ZERO, Vec::new());
         let order = Self { id, deadline, task, digest, signatures, fate: Fate::Pending };
-        let hash = order.to_abi().eip712_hash_struct();
-        Self { digest: keccak256([b"\x19\x01", &domain[..], &hash[..]].concat()), ..order }
+        Self { digest: order.digest_in(domain), ..order }
+    }
+
+    pub(super) fn digest_in(&self, domain: B256) -> B256 {
+        let hash = self.to_abi().eip712_hash_struct();
+        keccak256([b"\x19\x01", &domain[..], &hash[..]].concat())
     }
 
     /// As the escrow's functions take it.

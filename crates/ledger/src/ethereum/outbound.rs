@@ -5,7 +5,7 @@ use crate::app::{Action, Context};
 use crate::error::{Stop, ensure};
 use crate::history::{Ending, Fact, Move, Route};
 use crate::state::State;
-use crate::{AccountId, Code, Coin, Fault, Rejection, assets, bank};
+use crate::{AccountId, Code, Coin, Fault, Parameters, Rejection, assets, bank};
 
 /// The furthest that a deadline may be.
 pub(super) const MAX_LIFE_SECONDS: u64 = 30 * 24 * 60 * 60;
@@ -15,6 +15,10 @@ const MAX_CALL_GAS: u64 = 2_000_000;
 impl Action for Withdraw {
     fn check_stateless(&self) -> Result<(), Rejection> {
         bank::check_coins(std::slice::from_ref(&self.coin))
+    }
+
+    fn surcharge(&self, parameters: &Parameters) -> u128 {
+        surcharge(parameters)
     }
 
     fn execute(&self, state: &mut State, context: &Context) -> Result<(), Stop> {
@@ -103,11 +107,19 @@ fn place_for(
         "its deadline has passed on Ethereum, as this chain's clock is behind; send it again"
     );
     let id = place(state, link, deadline, task)?;
-    if let Some(toll) = &bridge.terms.toll {
-        bank::state::transfer(state, payer, toll.recipient, std::slice::from_ref(&toll.coin))?;
-    }
+    take_toll(state, &bridge, payer)?;
     bridge.save(state);
     Ok(id)
+}
+
+/// An order is kept for ever, so each costs as much as a transaction of its own.
+pub(super) fn surcharge(parameters: &Parameters) -> u128 {
+    parameters.fees.base.into()
+}
+
+pub(super) fn take_toll(state: &mut State, bridge: &Bridge, payer: AccountId) -> Result<(), Stop> {
+    let Some(toll) = &bridge.terms.toll else { return Ok(()) };
+    bank::state::transfer(state, payer, toll.recipient, std::slice::from_ref(&toll.coin))
 }
 
 pub(super) fn place(

@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 use super::{Address, B256, Bytes, abi};
 use crate::{AccountId, AccountKey, Validator};
 
-/// The validators who have registered, as the escrow knows them.
+/// The validators, as the escrow knows them.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Signers {
@@ -16,7 +16,7 @@ pub struct Signers {
     pub accounts: Vec<Address>,
     /// The power of each.
     pub powers: Vec<u64>,
-    /// The least power that is more than two thirds of all validators', registered or not.
+    /// The least power that is more than two thirds of theirs.
     pub quorum: u64,
 }
 
@@ -32,29 +32,21 @@ impl Signers {
         abi::Signers { accounts, powers, quorum }
     }
 
+    /// Nothing until all have registered. A part of them with the quorum of the whole could need
+    /// each of its members, and one who was lost or hostile would freeze the escrow for ever.
     pub(super) fn of(validators: &[Validator], known: &[(AccountId, Address)]) -> Option<Self> {
         let member = |validator: &Validator| {
             let (_, address) = known.iter().find(|(account, _)| *account == validator.account)?;
             Some((*address, u64::from(validator.power)))
         };
-        let mut members: Vec<_> = validators.iter().filter_map(member).collect();
+        let mut members: Vec<_> = validators.iter().map(member).collect::<Option<_>>()?;
         members.sort_unstable();
-        let (accounts, powers): (_, Vec<_>) = members.into_iter().unzip();
-        let quorum = quorum(validators);
-        (powers.iter().sum::<u64>() >= quorum).then_some(Self { accounts, powers, quorum })
+        let (accounts, powers) = members.into_iter().unzip();
+        Some(Self { accounts, powers, quorum: quorum(validators) })
     }
 
     pub(super) fn members(&self) -> impl Iterator<Item = (Address, u64)> {
         self.accounts.iter().copied().zip(self.powers.iter().copied())
-    }
-
-    /// Whether they are these, or were before more of them registered.
-    pub(super) fn are_among(&self, others: &Self) -> bool {
-        let mut rest = others.members();
-        self.quorum == others.quorum
-            && self.accounts.len() == self.powers.len()
-            && self.members().all(|member| rest.any(|other| other == member))
-            && self.powers.iter().sum::<u64>() >= self.quorum
     }
 }
 

@@ -42,7 +42,7 @@ fn a_call_names_its_contract_and_has_the_fate_that_is_proven() {
 
 #[test]
 fn a_call_needs_a_bridge_stays_within_its_limits_and_pays_its_toll() {
-    for mut net in [Testnet::new(), World::connected(&["a", "b", "c"]).net] {
+    for mut net in [Testnet::new(), World::connected().net] {
         let puppet = Puppet::new(&mut net, "caller");
         assert_eq!(puppet.sends(&mut net, 1, call(PAYEE, b"", 1)), Err(Code::BadBridge));
     }

@@ -1,14 +1,16 @@
 //! What comes in, and what goes back.
 
-use cycles_ledger::ethereum::{Address, Arrival, Fate, GetDeposit, Reason, Task, Token, U256, abi};
+use cycles_ledger::ethereum::{
+    Address, Arrival, Fate, GetDeposit, Reason, Reclaim, Task, Token, U256, abi,
+};
 use cycles_ledger::history::{Fact, Move, Route};
-use cycles_ledger::{Asset, Coin, Decision, Pricing, asset_address};
+use cycles_ledger::{Asset, Code, Coin, Decision, Pricing, asset_address};
 use cycles_seal::{Draft, Kind, Terms};
 
 use super::escrow::{BLOCKED, DEPOSITOR};
 use super::world::{DAI, DENOM, ONE, PAYEE, World, dai, decide, list};
 use crate::firm::{debt, firms};
-use crate::testnet::{id, price};
+use crate::testnet::{CASH, FUNDS, id, price};
 
 fn arrival(world: &World, entry: u64) -> Arrival {
     world.net.ask(GetDeposit(entry)).unwrap().arrival
@@ -84,6 +86,31 @@ fn what_cannot_be_taken_goes_back_whole_and_holds_nothing_up() {
     world.sync();
     assert_eq!((world.pending(), world.order(0).fate), (vec![], Fate::Done(vec![])));
     assert_eq!([junk, DAI].map(|it| world.eth.held[&it]), [0, 100 * ONE + 7].map(U256::from));
+}
+
+#[test]
+fn a_return_pays_the_toll_before_anyone_signs_or_carries_it() {
+    let mut world = World::new();
+    world.set_toll(FUNDS);
+    let mistyped = world.eth.deposit(DAI, U256::from(5), b"nobody");
+    let junk = world.eth.deposit(Address::repeat_byte(3), U256::from(1), b"");
+    let credited = world.deposit("bob", 7);
+    world.sync();
+    let reason = Reason::BadRecipient;
+    assert_eq!((arrival(&world, mistyped), world.pending()), (Arrival::Held { reason }, vec![]));
+
+    let mut reclaim = |entry| world.net.send("alice", Reclaim { entry });
+    assert_eq!([0, credited + 1].map(&mut reclaim), [Err(Code::NotFound); 2]);
+    assert_eq!(reclaim(mistyped), Ok(()));
+    assert_eq!([mistyped, credited].map(&mut reclaim), [Err(Code::BadBridge); 2]);
+    assert_eq!(reclaim(junk), Err(Code::InsufficientFunds));
+    assert_eq!(world.net.account("carol").balance(CASH), FUNDS);
+    assert_eq!(arrival(&world, mistyped), Arrival::Returned { order: 0, reason });
+    let task = Task::Return { token: DAI, to: DEPOSITOR, amount: U256::from(5) };
+    assert!(world.pending().into_iter().map(|order| order.task).eq([task]));
+    world.carry(0);
+    world.sync();
+    assert_eq!(world.eth.held[&DAI], U256::from(100 * ONE + 7));
 }
 
 #[test]

@@ -2,7 +2,7 @@
 
 use alloy_sol_types::SolCall;
 use cycles_ledger::ethereum::{
-    Fate, GetBridge, Register, Sign, Signature, Task, abi, signer_address,
+    B256, Fate, GetBridge, Register, Sign, Signature, Task, abi, signer_address,
 };
 use cycles_ledger::{AccountKey, Code, Decision};
 
@@ -18,8 +18,8 @@ fn a_signers_address_is_ethereums_for_its_key() {
 }
 
 #[test]
-fn the_quorum_counts_validators_who_have_not_registered() {
-    let mut net = council(&["a", "b"]);
+fn there_are_signers_once_every_validator_has_registered() {
+    let mut net = council(&["a", "b", "d"]);
     assert_eq!(net.ask(GetBridge).wanted, None);
     assert_eq!(net.send("alice", Register::new(&key("alice"))), Err(Code::Unauthorized));
     assert_eq!(net.send("c", Register::new(&key("a"))), Err(Code::Unauthorized));
@@ -27,7 +27,37 @@ fn the_quorum_counts_validators_who_have_not_registered() {
     net.send("c", Register::new(&key("c"))).unwrap();
     let wanted = net.ask(GetBridge).wanted.unwrap();
     assert!(wanted.accounts.is_sorted());
-    assert_eq!((wanted.accounts.len(), wanted.quorum), (3, 5));
+    assert_eq!((wanted.accounts.len(), wanted.quorum), (4, 5));
+}
+
+#[test]
+fn no_change_of_validators_gives_a_small_one_a_veto() {
+    let mut world = World::new();
+    let seven = ["a", "b", "c", "d", "e", "f", "g"].map(|name| (name, 1));
+    decide(&mut world.net, Decision::Validators(validators(&seven))).unwrap();
+    // With `e`, five have registered, and a quorum would need each of them.
+    for name in ["e", "f"] {
+        world.net.send(name, Register::new(&key(name))).unwrap();
+        assert_eq!((world.link().incoming, world.pending()), (None, vec![]));
+    }
+    let payment = world.withdraw("alice", ONE, PAYEE).unwrap();
+    world.carry(payment);
+
+    // One that never registers is voted out.
+    let six = Decision::Validators(validators(&seven[..6]));
+    seven[..5].iter().for_each(|(name, _)| vote(&mut world.net, name, &six).unwrap());
+    let incoming = world.link().incoming.unwrap();
+    assert_eq!((incoming.powers, incoming.quorum), (vec![1; 6], 5));
+}
+
+#[test]
+fn a_signer_signs_the_order_that_it_is_shown_and_no_other_hash() {
+    let mut world = World::new();
+    let order = world.withdraw("alice", ONE, PAYEE).unwrap();
+    let (honest, mut lie) = (world.order(order), world.order(order));
+    lie.digest = B256::repeat_byte(1);
+    let [honest, lie] = [honest, lie].map(|it| Sign::new(&key("a"), &world.link(), [&it]));
+    assert_eq!(lie, honest);
 }
 
 #[test]
@@ -51,7 +81,8 @@ fn an_order_needs_more_than_two_thirds_and_carries_no_more() {
 fn only_a_signature_that_the_escrow_would_take_is_kept() {
     let mut world = World::new();
     let [first, second] = [(); 2].map(|()| world.withdraw("alice", ONE, PAYEE).unwrap());
-    let by = |name, order| Sign::new(&key(name), [&world.order(order)]).signatures[0].1;
+    let link = world.link();
+    let by = |name, order| Sign::new(&key(name), &link, [&world.order(order)]).signatures[0].1;
     let good = by("a", first);
     let with_v = |v| {
         let mut changed = good;
@@ -122,15 +153,16 @@ fn the_old_signers_hand_over_and_a_pending_withdrawal_is_still_paid() {
 
 #[test]
 fn changes_of_signers_go_one_at_a_time() {
-    let mut world = World::connected(&["a", "b", "c"]);
-    world.net.send("d", Register::new(&key("d"))).unwrap();
+    let mut world = World::connected();
+    let heavier = validators(&[("a", 4), ("b", 1), ("c", 1), ("d", 1)]);
+    decide(&mut world.net, Decision::Validators(heavier)).unwrap();
     assert_eq!(world.pending(), []);
     world.deposit("alice", ONE);
     world.sync();
-    assert_eq!(world.link().incoming.unwrap().accounts.len(), 4);
+    assert!(world.link().incoming.unwrap().powers.contains(&4));
 
     let lighter = Decision::Validators(validators(&[("a", 1), ("b", 1), ("c", 1)]));
-    ["a", "b", "d"].iter().for_each(|name| vote(&mut world.net, name, &lighter).unwrap());
+    ["a", "b"].iter().for_each(|name| vote(&mut world.net, name, &lighter).unwrap());
     for order in [0, 1] {
         assert!(world.pending().iter().map(|order| order.id).eq([order]));
         world.carry(order);

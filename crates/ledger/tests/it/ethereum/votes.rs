@@ -13,7 +13,12 @@ use crate::testnet::{CASH, CHAIN, genesis, id, price};
 fn the_escrows_signers_have_to_be_the_validators() {
     let mut net = council(&["a", "b", "c", "d"]);
     let wanted = net.ask(GetBridge).wanted.unwrap();
-    let changes: [fn(&mut Signers); 6] = [
+    let changes: [fn(&mut Signers); 7] = [
+        |signers| {
+            let light = signers.powers.iter().position(|&power| power == 1).unwrap();
+            signers.accounts.remove(light);
+            signers.powers.remove(light);
+        },
         |signers| signers.quorum -= 1,
         |signers| signers.powers[0] += 1,
         |signers| signers.powers.push(u64::MAX),
@@ -29,15 +34,14 @@ fn the_escrows_signers_have_to_be_the_validators() {
         change(&mut signers);
         assert_eq!(decide(&mut net, connect(signers)), Err(Code::BadBridge));
     }
-    assert_eq!(decide(&mut council(&["a", "b"]), connect(wanted)), Err(Code::BadBridge));
-    // It was deployed before the last of them registered.
-    let earlier = council(&["a", "b", "c"]).ask(GetBridge).wanted.unwrap();
-    decide(&mut net, connect(earlier)).unwrap();
+    let mut early = council(&["a", "b", "c"]);
+    assert_eq!(decide(&mut early, connect(wanted.clone())), Err(Code::BadBridge));
+    decide(&mut net, connect(wanted)).unwrap();
 }
 
 #[test]
 fn an_escrow_made_for_others_never_opens_and_one_that_has_opened_stays() {
-    let mut world = World::connected(&["a", "b", "c", "d"]);
+    let mut world = World::connected();
     let signers = world.link().signers;
     let usurpers = Signers { quorum: 1, ..signers.clone() };
     for (chain, signers) in [("test-2", &signers), (CHAIN, &usurpers)] {

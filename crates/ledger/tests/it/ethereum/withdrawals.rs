@@ -2,14 +2,14 @@
 
 use alloy_sol_types::SolCall;
 use cycles_ledger::ethereum::{
-    self, Address, Fate, GetWithdrawal, Terms, Toll, Withdraw, abi, parse_address,
+    self, Address, Fate, GetWithdrawal, Reclaim, Terms, Toll, Withdraw, abi, parse_address,
 };
 use cycles_ledger::history::{Ending, Fact, Move, Route};
-use cycles_ledger::{Code, Coin, Decision};
+use cycles_ledger::{Code, Coin, Decision, Message, Transaction};
 
 use super::escrow::{BLOCKED, ESCROW};
 use super::world::{DAI, DENOM, ONE, PAYEE, QUORUM, World, council, decide};
-use crate::testnet::{CASH, FUNDS, id};
+use crate::testnet::{CASH, CHAIN, FEE, FUNDS, id, key};
 
 fn ended(number: u64, ending: Ending) -> Option<Fact> {
     Some(Fact::Moved(Move::Ended { route: Route::Ethereum, number, ending }))
@@ -130,6 +130,24 @@ fn the_terms_set_the_deadline_and_a_toll() {
     assert_eq!(world.net.account("carol").balance(CASH), FUNDS);
     assert_eq!(world.withdraw("alice", ONE, PAYEE), Err(Code::InsufficientFunds));
     assert_eq!(world.balance("alice"), 99 * ONE);
+}
+
+#[test]
+fn each_order_of_a_transaction_pays_the_base_fee() {
+    let mut world = World::new();
+    let mut parameters = world.net.status().parameters;
+    (parameters.fees.base, parameters.fees.per_kilobyte) = (10, 0);
+    decide(&mut world.net, Decision::Parameters(parameters)).unwrap();
+    let withdraw = |nth| Withdraw { reference: [nth; 16], coin: Coin::new(1, DENOM), to: PAYEE };
+    let fee = |world: &mut World, messages: Vec<Message>| {
+        let before = world.net.account("alice");
+        let tx = Transaction::new(messages, before.sequence).paying(&world.net.status());
+        let _ = world.net.deliver(tx.sign(CHAIN, &key("alice")));
+        before.balance(FEE) - world.net.account("alice").balance(FEE)
+    };
+    assert_eq!(fee(&mut world, (0..3).map(|nth| withdraw(nth).into()).collect()), 40);
+    assert_eq!(world.pending().len(), 3);
+    assert_eq!(fee(&mut world, vec![Reclaim { entry: 0 }.into()]), 20);
 }
 
 #[test]

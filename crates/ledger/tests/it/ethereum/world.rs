@@ -1,15 +1,15 @@
 //! A ledger and an escrow, with what validators and carriers do between them.
 
 use cycles_ledger::ethereum::{
-    self, Address, Attest, Block, Bridge, GetBridge, GetOrder, GetOrders, Link, Listed, OrderState,
-    Prove, Register, Sign, Task, Token, U256,
+    self, Address, Arrival, Attest, Block, Bridge, GetBridge, GetDeposit, GetOrder, GetOrders,
+    Link, Listed, OrderState, Prove, Register, Sign, Task, Terms, Token, Toll, U256,
 };
 use cycles_ledger::query::GetGovernance;
 use cycles_ledger::{Code, Coin, Decision, Validator};
 
 use super::escrow::{CHAIN_ID, ESCROW, Escrow};
 use crate::governance::vote;
-use crate::testnet::{CHAIN, Testnet, id, key};
+use crate::testnet::{CASH, CHAIN, Testnet, id, key};
 
 pub(crate) const DAI: Address = Address::repeat_byte(0xda);
 pub(crate) const DENOM: &str = "eth/DAI";
@@ -59,8 +59,8 @@ pub(crate) struct World {
 
 impl World {
     /// The escrow is voted for, and nothing is proven.
-    pub(crate) fn connected(registered: &[&str]) -> Self {
-        let mut net = council(registered);
+    pub(crate) fn connected() -> Self {
+        let mut net = council(&COUNCIL.map(|(name, _)| name));
         let signers = net.ask(GetBridge).wanted.unwrap();
         let eth = Escrow::deploy(CHAIN, &signers, net.time);
         decide(&mut net, connect(signers)).unwrap();
@@ -70,7 +70,7 @@ impl World {
 
     /// The bridge is open, and `alice` has deposited 100 DAI.
     pub(crate) fn new() -> Self {
-        let mut world = Self::connected(&["a", "b", "c", "d"]);
+        let mut world = Self::connected();
         world.deposit("alice", 100 * ONE);
         world.sync();
         world
@@ -86,6 +86,13 @@ impl World {
 
     pub(crate) fn balance(&self, name: &str) -> u128 {
         self.net.account(name).balance(DENOM)
+    }
+
+    /// It goes to `carol`.
+    pub(crate) fn set_toll(&mut self, amount: u128) {
+        let toll = Some(Toll { coin: Coin::new(amount, CASH), recipient: id("carol") });
+        let terms = ethereum::Decision::Terms(Terms { toll, ..Terms::default() });
+        decide(&mut self.net, Decision::Ethereum(terms)).unwrap();
     }
 
     pub(crate) fn deposit(&mut self, name: &str, amount: u128) -> u64 {
@@ -150,7 +157,7 @@ impl World {
     }
 
     pub(crate) fn sign(&mut self, name: &str, id: u64) -> Result<(), Code> {
-        self.net.send(name, Sign::new(&key(name), [&self.order(id)]))
+        self.net.send(name, Sign::new(&key(name), &self.link(), [&self.order(id)]))
     }
 
     /// Has a quorum sign an order, and the escrow execute it.
@@ -161,7 +168,10 @@ impl World {
 
     /// With all of the journal proven, the escrow holds exactly what is issued or on its way out.
     pub(crate) fn audit(&self) {
-        let (mut paying, mut returning) = (0, U256::ZERO);
+        let deposits = (0..self.link().next_entry).filter_map(|it| self.net.ask(GetDeposit(it)));
+        let held =
+            deposits.filter(|it| it.token == DAI && matches!(it.arrival, Arrival::Held { .. }));
+        let (mut paying, mut returning) = (0, held.map(|it| it.amount).sum::<U256>());
         for order in self.pending() {
             match order.task {
                 Task::Pay { amount, .. } => paying += amount,
