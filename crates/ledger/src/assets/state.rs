@@ -71,12 +71,10 @@ pub(crate) fn check_definition(state: &State, asset: &Asset) -> Result<(), Stop>
         Malformed,
         "only a contract's assets start with contract/"
     );
-    let Asset { denom, .. } = asset;
-    ensure!(
-        !denom.starts_with(outside::IBC) || crate::ibc::Trace::of(denom).is_some(),
-        Malformed,
-        "an asset that comes by IBC is named as in transfer/channel-0/uatom, and {denom} is not"
-    );
+    if asset.denom.starts_with(outside::IBC) {
+        check_denom(&asset.denom)?;
+        crate::ibc::transfer::check_listing(state, &asset.denom)?;
+    }
     check_terms(state, asset)
 }
 

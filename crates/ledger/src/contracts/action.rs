@@ -39,7 +39,7 @@ pub(crate) fn has_room(state: &State, reserved: u64) -> Result<bool, Stop> {
 
 /// What a mempool refuses pays nothing, so it tries only a block's worth of fuel between blocks.
 /// It takes the rest untried, and that pays in a block whether it succeeds or not.
-fn is_left_untried(state: &State, context: &Context) -> bool {
+pub(crate) fn is_left_untried(state: &State, context: &Context) -> bool {
     state.fuel.is_mempool && state.fuel.spent > context.parameters.contracts.block_fuel
 }
 

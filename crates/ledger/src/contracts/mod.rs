@@ -32,7 +32,7 @@ use cycles_abi::{Bounds, Node};
 use cycles_seal::{Address, Record};
 use serde::{Deserialize, Serialize};
 
-pub(crate) use action::{has_room, reserve};
+pub(crate) use action::{has_room, is_left_untried, reserve};
 pub use code::{Code, Wasm};
 pub(crate) use contract::keyless_account;
 pub use contract::{Contract, Failure, party};

@@ -1,4 +1,4 @@
-//! Light clients of other chains: their limits, their status, and their recovery by a vote.
+//! Light clients of other chains: their limits, their status, and their messages.
 
 use ibc_client_tendermint::client_state::ClientState;
 use ibc_client_tendermint::types::proto::v1 as wire;
@@ -9,68 +9,26 @@ use ibc_core::client::types::Status;
 use ibc_core::client::types::msgs::{ClientMsg, MsgUpdateOrMisbehaviour};
 use ibc_core::host::types::identifiers::ClientId;
 use ibc_core::primitives::proto::Any;
-use serde::{Deserialize, Serialize};
 
-use super::ClientStatus;
-use super::heights::Heights;
 use super::host::{self, Host, Refusal};
+use super::screen::check_name;
+use super::{ClientStatus, proof};
 use crate::error::{Stop, ensure};
 use crate::state::State;
 use crate::tx::proto::read;
-use crate::{Fault, Rejection, Substore};
+use crate::{Rejection, Substore};
 
 /// The light client's work grows with the square of this.
 const MAX_VALIDATORS: usize = 512;
 /// A chain's whole power, which is below 2^60, is multiplied by it in 64 bits.
 const MAX_TRUST_DENOMINATOR: u64 = 16;
 const MAX_STATE_BYTES: usize = 2048;
+/// It is stored, and read for every packet.
+const MAX_APP_HASH_BYTES: usize = 64;
 const SIGNATURE_FUEL: u64 = 200_000;
 
-/// What the validators can decide about IBC.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case", deny_unknown_fields)]
-#[non_exhaustive]
-pub enum Decision {
-    /// Has an expired or frozen client go on from another's latest header, so that its channels
-    /// work again. It forgets every header that it had.
-    RecoverClient {
-        /// The client that stopped.
-        subject: String,
-        /// An active client of the same chain. The voters vouch for that.
-        substitute: String,
-    },
-}
-
-impl Decision {
-    pub(crate) fn check(&self, state: &State) -> Result<(), Stop> {
-        self.recover(&mut state.branch())
-    }
-
-    pub(crate) fn enact(&self, state: &mut State) -> Result<(), Fault> {
-        Stop::split(self.recover(state))?.map_err(Fault::new)
-    }
-
-    /// Unlike ibc-rs's, this takes a substitute of any height: a forged header may have claimed
-    /// one that the chain will never reach.
-    fn recover(&self, state: &mut State) -> Result<(), Stop> {
-        let Self::RecoverClient { subject, substitute } = self;
-        let is_stopped = client_status(state, subject)? != ClientStatus::Active;
-        ensure!(is_stopped, BadIbc, "{subject} is active, and needs no recovery");
-        require_active(state, substitute)?;
-        let (subject, substitute) = (identify(subject)?, identify(substitute)?);
-        Heights::forget(state, &subject)?;
-        host::run(state, |host| {
-            let (old, new) = (host.client_state(&subject)?, host.client_state(&substitute)?);
-            old.check_substitute(host, new.clone().into())?;
-            let trusted = host.trusted(&substitute, new.latest_height())?;
-            Ok(old.update_on_recovery(host, &subject, new.into(), trusted.into())?)
-        })?;
-        state.emit("recover_client", [("subject_client_id", &subject)]);
-        Ok(())
-    }
-}
-
-fn identify(client: &str) -> Result<ClientId, Rejection> {
+pub(super) fn identify(client: &str) -> Result<ClientId, Rejection> {
+    check_name(client)?;
     host::parse(|| client.parse())
 }
 
@@ -109,12 +67,12 @@ pub(super) fn check(message: &ClientMsg) -> Result<u64, Rejection> {
                 Malformed,
                 "a client's trust level has a denominator of at most {MAX_TRUST_DENOMINATOR}"
             );
-            check_specs(&client).map(|()| 0)
+            check_chain(&client).map(|()| 0)
         }
         ClientMsg::UpgradeClient(upgrade) => {
             let client = &upgrade.upgraded_client_state;
             check_sizes(client, &upgrade.upgraded_consensus_state)?;
-            check_specs(&host::parse(|| ClientState::try_from(client.clone()))?).map(|()| 0)
+            check_chain(&host::parse(|| ClientState::try_from(client.clone()))?).map(|()| 0)
         }
         ClientMsg::UpdateClient(update) => check_headers(&update.client_message),
         ClientMsg::Misbehaviour(report) => check_headers(&report.misbehaviour),
@@ -133,21 +91,9 @@ fn check_sizes(client: &Any, trusted: &Any) -> Result<(), Rejection> {
     Ok(())
 }
 
-/// The verifier's sums are unchecked, and a build that wraps would disagree with one that panics.
-fn check_specs(client: &ClientState) -> Result<(), Rejection> {
-    let specs = Vec::<ics23::ProofSpec>::from(client.inner().proof_specs.clone());
-    let is_binary = |spec: &ics23::ProofSpec| {
-        spec.leaf_spec.is_some()
-            && spec.inner_spec.as_ref().is_some_and(|inner| {
-                inner.child_order == [0, 1] && inner.child_size.max(inner.max_prefix_length) <= 256
-            })
-    };
-    ensure!(
-        specs.len() == 2 && specs.iter().all(is_binary),
-        Malformed,
-        "a client has two proof specifications, each of a binary tree"
-    );
-    Ok(())
+fn check_chain(client: &ClientState) -> Result<(), Rejection> {
+    check_name(client.inner().chain_id.as_str())?;
+    proof::check_specs(&Vec::from(client.inner().proof_specs.clone()))
 }
 
 fn check_headers(message: &Any) -> Result<u64, Rejection> {
@@ -155,14 +101,21 @@ fn check_headers(message: &Any) -> Result<u64, Rejection> {
         TENDERMINT_HEADER_TYPE_URL => vec![read::<wire::Header>(&message.value[..])?],
         TENDERMINT_MISBEHAVIOUR_TYPE_URL => {
             let both: wire::Misbehaviour = read(&message.value[..])?;
+            #[expect(deprecated, reason = "ibc-rs still reads it")]
+            check_name(&both.client_id)?;
             both.header_1.into_iter().chain(both.header_2).collect()
         }
         _ => return Err(Rejection::malformed("a client takes Tendermint's headers only")),
     };
     let fuel = |header: wire::Header| {
         let sets = [header.validator_set, header.trusted_validators];
-        let commit = header.signed_header.and_then(|signed| signed.commit);
-        let signatures = commit.map_or(0, |commit| commit.signatures.len());
+        let signed = header.signed_header.unwrap_or_default();
+        ensure!(
+            signed.header.is_none_or(|header| header.app_hash.len() <= MAX_APP_HASH_BYTES),
+            Malformed,
+            "a header's app hash has at most {MAX_APP_HASH_BYTES} bytes"
+        );
+        let signatures = signed.commit.map_or(0, |commit| commit.signatures.len());
         let sizes = sets.iter().flatten().map(|set| set.validators.len());
         let most = sizes.fold(signatures, usize::max);
         ensure!(most <= MAX_VALIDATORS, Malformed, "a header has at most 512 validators");

@@ -12,8 +12,10 @@ mod message;
 mod packet;
 mod proof;
 mod query;
+mod recovery;
 mod relayed;
 mod router;
+mod screen;
 pub(crate) mod transfer;
 
 use std::fmt;
@@ -21,7 +23,6 @@ use std::fmt;
 use serde::{Deserialize, Serialize};
 
 pub(crate) use channel::{Channel, Stage, channel, open_channel};
-pub use client::Decision;
 pub(crate) use client::client_status;
 pub(crate) use connection::counterparty_connection;
 pub(crate) use host::revision;
@@ -29,6 +30,7 @@ pub use message::Message;
 pub(crate) use packet::send_packet;
 pub(crate) use query::answer;
 pub use query::{GetEscrowed, GetRoute, GetRoutes, GetUnlisted, Route, Routes};
+pub use recovery::Decision;
 pub use relayed::Relayed;
 pub(crate) use router::{Application, Packet, Reply};
 pub use transfer::{SendTransfer, Trace, escrow_account};

@@ -92,7 +92,7 @@ pub(crate) fn answer(state: &State, path: &str, data: &[u8]) -> Option<Result<Ve
 }
 
 fn route(state: &State, number: u64) -> Result<Option<Route>, Stop> {
-    if state.get(&channel::port_key(number))?.is_none_or(|port| port != transfer::PORT) {
+    if !transfer::is_route(state, number)? {
         return Ok(None);
     }
     let channel = channel::channel(state, &format!("channel-{number}"))?;

@@ -10,12 +10,12 @@ use ibc_core::primitives::Signer;
 use prost::bytes::Bytes;
 
 use super::router::{Application, application};
-use super::{channel, client, connection, host, packet};
+use super::{channel, client, connection, host, packet, screen};
 use crate::app::{Action, Context};
 use crate::error::{Stop, ensure};
 use crate::state::State;
 use crate::tx::proto::Any;
-use crate::{AccountId, Parameters, Rejection, keys};
+use crate::{AccountId, Parameters, Rejection, contracts};
 
 pub(super) const TYPES: [&str; 18] = [
     clients::CREATE_CLIENT_TYPE_URL,
@@ -45,13 +45,6 @@ pub(super) const fn fuel_of(bytes: usize) -> u64 {
     FUEL.0 + FUEL.1 * bytes as u64
 }
 
-/// Takes a message's fuel from the block's, which is what bounds IBC's work in it.
-pub(super) fn reserve(state: &mut State, fuel: u64) -> Result<(), Stop> {
-    let most = state.require(&keys::parameters())?.contracts.block_fuel;
-    state.fuel.spent = state.fuel.spent.saturating_add(fuel.min(most));
-    Ok(())
-}
-
 /// A step of a client, a connection, a channel or a packet. It is well formed.
 #[derive(Clone)]
 pub struct Relayed {
@@ -76,6 +69,7 @@ impl Relayed {
                 host::parse(|| ibc_core::primitives::proto::Any { type_url, value }.try_into())?
             }
         };
+        screen::check(&envelope)?;
         let signatures_fuel = match &envelope {
             MsgEnvelope::Client(message) => client::check(message)?,
             MsgEnvelope::Connection(message) => connection::check(message).map(|()| 0)?,
@@ -118,7 +112,7 @@ impl Action for Relayed {
     }
 
     fn reserve(&self, state: &mut State, _: AccountId) -> Result<(), Stop> {
-        reserve(state, self.fuel)?;
+        contracts::reserve(state, self.fuel)?;
         self.delivery().map_or(Ok(()), |(application, data)| application.reserve(state, data))
     }
 
@@ -137,7 +131,10 @@ impl Action for Relayed {
         parameters.contracts.price_of(self.fuel).saturating_add(more)
     }
 
-    fn execute(&self, state: &mut State, _: &Context) -> Result<(), Stop> {
+    fn execute(&self, state: &mut State, context: &Context) -> Result<(), Stop> {
+        if contracts::is_left_untried(state, context) {
+            return Ok(());
+        }
         match self.envelope.clone() {
             MsgEnvelope::Client(message) => client::execute(state, message),
             MsgEnvelope::Connection(message) => connection::execute(state, message),

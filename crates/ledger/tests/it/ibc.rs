@@ -1,6 +1,7 @@
 //! IBC between ledgers, with real headers and proofs.
 
 mod assets;
+mod bounds;
 mod clients;
 mod formats;
 mod handshakes;

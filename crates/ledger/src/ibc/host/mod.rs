@@ -16,7 +16,6 @@ use ibc_core::client::types::Height;
 use ibc_core::client::types::error::ClientError;
 use ibc_core::connection::types::error::ConnectionError;
 use ibc_core::host::types::error::HostError;
-use ibc_core::host::types::identifiers::ChainId;
 use ibc_core::primitives::Timestamp;
 
 pub(super) use module::Decided;
@@ -94,7 +93,14 @@ pub(super) fn parse<T, E: Display>(step: impl FnOnce() -> Result<T, E>) -> Resul
 
 /// The number that ends the chain's id, as in `cycles-1`, or 0.
 pub(crate) fn revision(state: &State) -> Result<u64, Fault> {
-    Ok(ChainId::new(&state.require(&keys::chain())?.id).map_or(0, |id| id.revision_number()))
+    Ok(revision_in(&state.require(&keys::chain())?.id))
+}
+
+/// ibc-rs sees none in a long id, where ibc-go does. A packet that ibc-go had refunded by its height
+/// could then still be received.
+fn revision_in(id: &str) -> u64 {
+    let digits = id.rsplit_once('-').map(|(_, digits)| digits).filter(|it| !it.starts_with('0'));
+    digits.and_then(|digits| digits.parse().ok()).unwrap_or(0)
 }
 
 impl Host<'_, '_> {
@@ -168,5 +174,14 @@ impl Host<'_, '_> {
     /// The block's time, rounded down to a second.
     pub(super) fn time(&self) -> Timestamp {
         Timestamp::from_nanoseconds(self.state.clock.time.saturating_mul(NS_PER_SECOND))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn a_chains_id_of_any_length_has_its_revision() {
+        let ids = ["cycles", "cycles-12", "cycles-01", "a-1-b", &format!("{}-3", "n".repeat(48))];
+        assert_eq!(ids.map(super::revision_in), [0, 12, 0, 0, 3]);
     }
 }

@@ -9,7 +9,7 @@ use crate::ibc::{Timeout, channel_number, relayed};
 use crate::state::State;
 use crate::tx::message::Wire;
 use crate::tx::proto;
-use crate::{AccountId, Coin, Parameters, Rejection, bank, text};
+use crate::{AccountId, Coin, Parameters, Rejection, bank, contracts, text};
 
 /// Both are ibc-go's.
 const MAX_RECEIVER_BYTES: usize = 2048;
@@ -82,7 +82,7 @@ impl Action for SendTransfer {
     }
 
     fn reserve(&self, state: &mut State, _: AccountId) -> Result<(), Stop> {
-        relayed::reserve(state, self.fuel())
+        contracts::reserve(state, self.fuel())
     }
 
     /// For its fuel, its commitment, and its entries in the history.

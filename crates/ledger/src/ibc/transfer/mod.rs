@@ -111,10 +111,35 @@ pub(crate) fn send(state: &mut State, transfer: &SendTransfer) -> Result<u64, St
     })
 }
 
+/// Refuses to list an asset of a channel that does not exist, as anyone could open that to a chain
+/// of their own, and issue the asset. Once a handshake has begun, the channel's client is fixed.
+pub(crate) fn check_listing(state: &State, denom: &str) -> Result<(), Stop> {
+    let Some(Trace { channel, .. }) = Trace::of(denom) else {
+        let form = "an asset that comes by IBC is named as in transfer/channel-0/uatom";
+        return Err(Rejection::malformed(format_args!("{form}, and {denom} is not")).into());
+    };
+    ensure!(
+        is_route(state, channel)?,
+        NotFound,
+        "there is no channel-{channel} for transfers; open it, and then list {denom} by a vote"
+    );
+    Ok(())
+}
+
+pub(super) fn is_route(state: &State, number: u64) -> Result<bool, Fault> {
+    Ok(state.get(&channel::port_key(number))?.is_some_and(|port| port == PORT))
+}
+
 pub(super) struct Ics20;
 
 fn check_channel(channel: &Channel) -> Result<String, Stop> {
     ensure!(!channel.is_ordered, BadIbc, "a channel for transfers is unordered");
+    // On another port, a stranger's contract could issue coins in a trusted chain's name.
+    ensure!(
+        channel.counterparty_port == PORT,
+        BadIbc,
+        "a channel for transfers is on the port {PORT} at both ends"
+    );
     ensure!(
         channel.version == VERSION,
         BadIbc,

@@ -5,7 +5,7 @@ use cycles_ledger::query::GetAssets;
 use cycles_ledger::{Asset, Code, Coin, Decision, Ledger, Pricing, asset_address};
 use cycles_seal::{Draft, Terms};
 
-use super::{Pair, VOUCHER, data, transfer};
+use super::{Pair, VOUCHER, data, relay, transfer};
 use crate::firm::{debt, firms};
 use crate::governance::vote;
 use crate::testnet::{CASH, CHAIN, START, Testnet, genesis, id, price};
@@ -73,15 +73,24 @@ fn strangers_take_none_of_the_validators_places() {
 
 #[test]
 fn nothing_but_an_arrival_issues_an_outside_asset() {
-    let mut net = Testnet::new();
-    let voucher = Asset::new(VOUCHER, 2, Pricing::None);
-    let issued = Decision::Asset(voucher.clone().issued_by(id("admin")));
+    let mut net = Pair::new().b;
+    let issued = Decision::Asset(Asset::new(VOUCHER, 2, Pricing::None).issued_by(id("admin")));
     assert_eq!(vote(&mut net, "admin", &issued), Err(Code::Malformed));
     assert_eq!(list(&mut net, "transfer/uatom", 6), Err(Code::Malformed));
 
     let mut genesis = genesis();
-    genesis.assets.push(voucher);
-    assert!(Ledger::init(CHAIN, START, &genesis).is_ok());
     genesis.balances[0].coins.push(Coin::new(1, VOUCHER));
     assert_eq!(Ledger::init(CHAIN, START, &genesis).unwrap_err().code, Code::Malformed);
+}
+
+#[test]
+fn no_asset_is_listed_while_a_stranger_could_still_choose_its_chain() {
+    let mut genesis = genesis();
+    genesis.assets.push(Asset::new(VOUCHER, 2, Pricing::Fixed(price("1"))));
+    assert_eq!(Ledger::init(CHAIN, START, &genesis).unwrap_err().code, Code::NotFound);
+
+    let (mut it, next) = (Pair::new(), "transfer/channel-2/uatom");
+    assert_eq!(list(&mut it.b, next, 6), Err(Code::NotFound));
+    relay(&mut it.b, &it.link.reversed().proposal()).unwrap();
+    assert_eq!(list(&mut it.b, next, 6), Ok(()));
 }

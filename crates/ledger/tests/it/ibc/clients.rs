@@ -1,13 +1,14 @@
 //! Light clients: what they believe, when they stop, and how a vote restarts them.
 
-use cycles_ledger::ibc::{self, ClientStatus, GetRoute};
-use cycles_ledger::{Code, Decision, Substore};
+use cycles_ledger::ibc::{ClientStatus, GetRoute};
+use cycles_ledger::{Code, Substore};
 use cycles_sandbox::ibc::wire::core::client::v1::{Height, MsgCreateClient, MsgUpgradeClient};
 use cycles_sandbox::ibc::wire::lightclients::tendermint::v1::{
     ClientState, Fraction, Misbehaviour,
 };
 use cycles_sandbox::ibc::{TRUSTING_SECONDS, any, client_of, header, height, prove, relayer};
 use prost::Message;
+use serde_json::json;
 
 use super::{Pair, VOUCHER, forge, relay};
 use crate::governance::vote;
@@ -18,9 +19,12 @@ fn status(it: &Pair) -> ClientStatus {
     it.b.ask(GetRoute(1)).unwrap().client
 }
 
-fn recover(net: &mut Testnet, subject: u8, substitute: u8) -> Result<(), Code> {
+fn recover(net: &mut Testnet, subject: u8, substitute: u8, at: Height) -> Result<(), Code> {
+    let height = format!("{}-{}", at.revision_number, at.revision_height);
     let [subject, substitute] = [subject, substitute].map(|it| format!("07-tendermint-{it}"));
-    vote(net, "admin", &Decision::Ibc(ibc::Decision::RecoverClient { subject, substitute }))
+    let terms = json!({"subject": subject, "substitute": substitute, "height": height});
+    let decision = serde_json::from_value(json!({"ibc": {"recover_client": terms}}));
+    vote(net, "admin", &decision.unwrap())
 }
 
 fn edited(mut message: MsgCreateClient, change: impl FnOnce(&mut ClientState)) -> MsgCreateClient {
@@ -68,13 +72,16 @@ fn a_client_takes_only_what_its_validators_signed() {
 fn a_client_with_unsafe_terms_is_not_made() {
     let Pair { a, mut b, .. } = Pair::new();
     let level = |numerator, denominator| Some(Fraction { numerator, denominator });
-    let changes: [&dyn Fn(&mut ClientState); 7] = [
+    let changes: [&dyn Fn(&mut ClientState); 10] = [
         &|it| it.trust_level = level(1, 4),
         &|it| it.trust_level = level(1 << 62, 1 << 63),
         &|it| it.trusting_period = it.unbonding_period,
         &|it| it.proof_specs.truncate(1),
         &|it| it.proof_specs[0].inner_spec.as_mut().unwrap().child_size = i32::MAX,
         &|it| it.proof_specs[1].inner_spec.as_mut().unwrap().child_order.clear(),
+        &|it| it.proof_specs[0].leaf_spec.as_mut().unwrap().prefix = vec![7],
+        &|it| it.proof_specs[0].leaf_spec.as_mut().unwrap().prehash_key = 0,
+        &|it| it.chain_id = "nörth-1".into(),
         &|it| it.upgrade_path = vec!["u".repeat(2048)],
     ];
     for change in changes {
@@ -97,7 +104,7 @@ fn an_expired_client_moves_nothing_until_a_vote_recovers_it() {
     let receipt = it.link.receipt(&mut it.a, &mut it.b, &packet);
     it.b.wait(61);
     let refund = it.link.timeout(&mut it.a, &mut it.b, &late);
-    assert_eq!(recover(&mut it.b, 0, 0), Err(Code::BadIbc));
+    assert_eq!(recover(&mut it.b, 0, 0, height(&it.a)), Err(Code::BadIbc));
 
     it.b.wait(TRUSTING_SECONDS + 9);
     it.a.wait(it.b.time - it.a.time);
@@ -111,13 +118,14 @@ fn an_expired_client_moves_nothing_until_a_vote_recovers_it() {
     let stricter = |it: &mut ClientState| it.trust_level.as_mut().unwrap().numerator = 2;
     relay(&mut it.b, &edited(client_of(&it.a), stricter)).unwrap();
     relay(&mut it.b, &client_of(&it.a)).unwrap();
+    let (of_a, of_b) = (height(&it.a), height(&it.b));
     relay(&mut it.a, &client_of(&it.b)).unwrap();
-    let verdicts = [0, 1, 9, 2].map(|substitute| recover(&mut it.b, 0, substitute));
+    let verdicts = [0, 1, 9, 2].map(|substitute| recover(&mut it.b, 0, substitute, of_a));
     assert_eq!(
         verdicts,
         [Err(Code::ClientInactive), Err(Code::BadIbc), Err(Code::NotFound), Ok(())]
     );
-    recover(&mut it.a, 0, 1).unwrap();
+    recover(&mut it.a, 0, 1, of_b).unwrap();
     it.relay();
     assert_eq!(it.b.account("carol").balance(VOUCHER), 7);
     assert_eq!(it.a.account("alice").balance(CASH), FUNDS - 7);
@@ -165,11 +173,50 @@ fn two_histories_freeze_a_client_and_recovery_forgets_the_false_one() {
 
     it.a.wait(1);
     relay(&mut it.b, &client_of(&it.a)).unwrap();
-    recover(&mut it.b, 0, 1).unwrap();
+    recover(&mut it.b, 0, 1, height(&it.a)).unwrap();
     assert_eq!(relay(&mut it.b, &theft), Err(Code::BadIbc));
     it.send_cash(3);
     it.relay();
     assert_eq!(it.b.account("carol").balance(VOUCHER), 3);
+}
+
+#[test]
+fn a_recovery_takes_the_header_that_was_voted_for_and_no_later_one() {
+    let mut it = Pair::new();
+    it.b.wait(TRUSTING_SECONDS + 9);
+    it.a.wait(it.b.time - it.a.time);
+    let (checked, mut fork, mut substitute) = (height(&it.a), it.a.clone(), it.link.clone());
+    relay(&mut it.b, &client_of(&it.a)).unwrap();
+    substitute.b.client = "07-tendermint-1".into();
+
+    let mut forged = it.transfer(500, CASH);
+    forged.timeout.time_ns = Some(u64::MAX);
+    relay(&mut fork, &client_of(&it.b)).unwrap();
+    recover(&mut fork, 0, 1, height(&it.b)).unwrap();
+    fork.send("alice", forged).unwrap();
+    let packet = it.link.pending(&fork).remove(0);
+    let theft = substitute.receipt(&mut fork, &mut it.b, &packet);
+
+    let unknown = Height { revision_height: checked.revision_height - 1, ..checked };
+    assert_eq!(recover(&mut it.b, 0, 1, unknown), Err(Code::BadIbc));
+    let mut careless = it.b.clone();
+    recover(&mut careless, 0, 1, height(&fork)).unwrap();
+    assert_eq!(relay(&mut careless, &theft), Ok(()));
+    recover(&mut it.b, 0, 1, checked).unwrap();
+    assert_eq!(it.link.trusted_height(&it.b), checked);
+    assert_eq!(relay(&mut it.b, &theft), Err(Code::BadIbc));
+}
+
+#[test]
+fn a_recovery_takes_no_expired_header() {
+    let mut it = Pair::new();
+    let (old, mut substitute) = (height(&it.a), it.link.clone());
+    relay(&mut it.b, &client_of(&it.a)).unwrap();
+    substitute.b.client = "07-tendermint-1".into();
+    it.a.wait(TRUSTING_SECONDS / 2);
+    let fresh = substitute.update(&mut it.a, &mut it.b);
+    it.b.wait(TRUSTING_SECONDS / 2 + 9);
+    assert_eq!([old, fresh].map(|at| recover(&mut it.b, 0, 1, at)), [Err(Code::BadIbc), Ok(())]);
 }
 
 #[test]

@@ -78,11 +78,17 @@ fn a_connection_takes_only_the_end_that_the_other_chain_has() {
     assert_eq!([(); 2].map(|()| relay(&mut a, &ack)), [Ok(()), Err(Code::BadIbc)]);
 }
 
+fn other_port(proposal: &mut MsgChannelOpenInit, port: &str) {
+    proposal.channel.as_mut().unwrap().counterparty.as_mut().unwrap().port_id = port.into();
+}
+
 #[test]
 fn a_channel_for_transfers_is_unordered_of_one_version_and_stays_open() {
     let Pair { mut a, mut b, link } = Pair::new();
     type Change = fn(&mut MsgChannelOpenInit);
-    let cases: [(Change, Code); 6] = [
+    let cases: [(Change, Code); 8] = [
+        (|it| other_port(it, "wasm.cosmos1x"), Code::BadIbc),
+        (|it| other_port(it, "tränsfer"), Code::Malformed),
         (|it| it.port_id = "bank".into(), Code::NotFound),
         (|it| it.channel.as_mut().unwrap().set_ordering(Order::Ordered), Code::BadIbc),
         (|it| it.channel.as_mut().unwrap().version = "ics20-2".into(), Code::BadIbc),
@@ -106,6 +112,15 @@ fn a_channel_for_transfers_is_unordered_of_one_version_and_stays_open() {
     assert_eq!(relay(&mut b, &unproven), Err(Code::BadIbc));
 
     let mut offer = next.a.read(&a);
+    let (_, mut of_a_contract) = link.answer(&mut a, &mut b);
+    let path = next.a.path("channelEnds").replace("transfer", "wasm.cosmos1x");
+    forge(&mut a, &path, offer.encode_to_vec());
+    let at = link.update(&mut a, &mut b);
+    (of_a_contract.proof_init, of_a_contract.proof_height) = (prove(&a, &path, at).1, Some(at));
+    of_a_contract.channel.as_mut().unwrap().counterparty.as_mut().unwrap().port_id =
+        "wasm.cosmos1x".into();
+    assert_eq!(relay(&mut b, &of_a_contract), Err(Code::BadIbc));
+
     assert_eq!(offer.version, "ics20-1", "it was proposed with none");
     offer.version = r#"{"fee_version":"ics29-1","app_version":"ics20-1"}"#.into();
     forge(&mut a, &next.a.path("channelEnds"), offer.encode_to_vec());
