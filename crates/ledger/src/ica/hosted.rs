@@ -46,7 +46,7 @@ impl Transaction {
         let tx = Self(steps.collect::<Result<_, _>>()?);
         // The relayer's transaction has to fit a block, or the packet could never be answered.
         let most = parameters.contracts.block_fuel / 2;
-        ensure!(tx.fuel() <= most, AboveLimit, "a packet's calls have at most {most} fuel in all");
+        ensure!(tx.fuel() <= most, AboveLimit, "a packet takes at most {most} fuel in all");
         Ok(tx)
     }
 
@@ -55,7 +55,7 @@ impl Transaction {
     }
 
     pub(super) fn surcharge(&self, parameters: &Parameters) -> u128 {
-        let each = self.0.iter().map(|step| step.message.action().surcharge(parameters));
+        let each = self.0.iter().map(|step| step.surcharge(parameters));
         each.fold(0, u128::saturating_add)
     }
 
@@ -103,9 +103,17 @@ impl Step {
     fn fuel(&self) -> u64 {
         match &self.message {
             Message::Contracts(contracts::Message::Execute(call)) => call.fuel,
-            Message::Ibc(_) => STEP_FUEL,
-            _ => 0,
+            _ => STEP_FUEL,
         }
+    }
+
+    /// A call's and a transfer's own surcharges have their fuel in them.
+    fn surcharge(&self, parameters: &Parameters) -> u128 {
+        let fuel = match self.message {
+            Message::Contracts(_) | Message::Ibc(_) => 0,
+            _ => parameters.contracts.price_of(STEP_FUEL),
+        };
+        self.message.action().surcharge(parameters).saturating_add(fuel)
     }
 
     fn run(&self, state: &mut State, context: &Context) -> Result<Any, Stop> {

@@ -18,8 +18,8 @@ use crate::{AccountId, Parameters, Rejection, contracts};
 
 /// That of ibc-go.
 const MAX_MEMO_BYTES: usize = 32_768;
-/// A time-out repeats its packet, so one too large to relay could not even be timed out.
-const MAX_TX_BYTES: usize = 512 << 10;
+/// In Base64 and with its memo, it still makes a packet that can be relayed and timed out.
+const MAX_TX_BYTES: usize = 160 << 10;
 
 /// Asks another chain for an account, or for a new channel to one whose channel has closed.
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -31,7 +31,7 @@ pub(crate) const HOST_PORT: &str = "icahost";
 /// A controller's port is this, and then its owner.
 pub(crate) const CONTROLLER_PREFIX: &str = "icacontroller-";
 
-/// What opening a channel or sending a packet takes of a block's fuel.
+/// What each message here, but a call, takes of a block's fuel.
 const STEP_FUEL: u64 = 400_000;
 
 /// An account on another chain, whose owner is here.

@@ -44,7 +44,9 @@ fn a_packet_that_no_block_could_run_is_answered_with_an_error() {
     let call = |fuel| native(puppet.call(DONE, fuel));
     assert_eq!(pair.run([call(u64::MAX), call(u64::MAX)]), Err(Code::AboveLimit));
     assert_eq!(pair.run([call(20 * MILLION), call(10 * MILLION + 1)]), Err(Code::AboveLimit));
-    assert!(pair.run([call(20 * MILLION), call(10 * MILLION)]).is_ok());
+    let full = vec![call(20 * MILLION), call(10 * MILLION)];
+    assert_eq!(pair.run([full.clone(), vec![pair.payment(1)]].concat()), Err(Code::AboveLimit));
+    assert!(pair.run(full).is_ok());
 }
 
 #[test]

@@ -111,7 +111,7 @@ fn only_the_owner_registers_and_sends() {
     for timeout_ns in [0, u64::MAX] {
         assert_eq!(pair.home.send("alice", send(timeout_ns)), Err(Code::Malformed));
     }
-    let large = SendTx::new(id("alice"), CONNECTION, [("/a".into(), vec![0; 512 << 10])], 60 * NS);
+    let large = SendTx::new(id("alice"), CONNECTION, [("/a".into(), vec![0; 160 << 10])], 60 * NS);
     assert_eq!(pair.home.send("alice", large), Err(Code::Malformed));
     assert_eq!(pair.home.send("alice", send(60 * NS)), Ok(()));
 }
