@@ -27,6 +27,16 @@ pub struct Terms {
     pub trusting_period: Option<Duration>,
 }
 
+/// A client that was just made.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct NewClient {
+    /// Its id.
+    pub id: String,
+    /// The header that it starts from, as the chain's revision and the block, such as `1-4200`.
+    pub height: String,
+}
+
 /// A client as its host has it now.
 pub(crate) struct Client<'a> {
     host: &'a Chain,
@@ -35,8 +45,8 @@ pub(crate) struct Client<'a> {
     latest: ConsensusState,
 }
 
-/// Gives `host` a client that trusts what the other chain's node now shows, and returns its id.
-pub(crate) fn create(host: &Chain, of: &Chain, terms: &Terms) -> Result<String, Error> {
+/// Gives `host` a client that trusts what the other chain's node now shows.
+pub(crate) fn create(host: &Chain, of: &Chain, terms: &Terms) -> Result<NewClient, Error> {
     let (unbonding, snapshot) = (of.unbonding_period()?, of.signed_state()?);
     let trusting = terms.trusting_period.unwrap_or(unbonding / 3 * 2);
     if !(1..unbonding.as_secs()).contains(&trusting.as_secs()) {
@@ -65,7 +75,8 @@ pub(crate) fn create(host: &Chain, of: &Chain, terms: &Terms) -> Result<String, 
         consensus_state: Some(pack(&consensus_state(&snapshot.signed))),
         signer: host.address().into(),
     };
-    host.make(vec![pack(&message)], "create_client", "client_id")
+    let id = host.make(vec![pack(&message)], "create_client", "client_id")?;
+    Ok(NewClient { id, height: spell(snapshot.height()) })
 }
 
 impl<'a> Client<'a> {
@@ -196,7 +207,11 @@ fn stored<M: Name + Default>(host: &Chain, path: &str) -> Result<Option<M>, Erro
 }
 
 fn consensus_path(id: &str, height: Height) -> String {
-    format!("clients/{id}/consensusStates/{}-{}", height.revision_number, height.revision_height)
+    format!("clients/{id}/consensusStates/{}", spell(height))
+}
+
+fn spell(height: Height) -> String {
+    format!("{}-{}", height.revision_number, height.revision_height)
 }
 
 fn consensus_state(SignedHeader { header, .. }: &SignedHeader) -> ConsensusState {

@@ -27,8 +27,8 @@ impl Link {
         b.account()?;
         let (on_a, on_b) = (client::create(&a, &b, terms)?, client::create(&b, &a, terms)?);
         let init = MsgConnectionOpenInit {
-            client_id: on_a,
-            counterparty: Some(counterparty(&on_b, "")),
+            client_id: on_a.id,
+            counterparty: Some(counterparty(&on_b.id, "")),
             signer: a.address().into(),
             ..Default::default()
         };
@@ -96,9 +96,11 @@ impl Link {
                 signer,
             })])?;
         }
-        self.clear()?;
-        let open = find(|state| state == channel::State::Open)?;
-        let end = open.ok_or_else(|| chain.unfit("the channel for transfers did not open"))?;
+        // Another channel's trouble is none of this one's.
+        let trouble = self.clear().err();
+        let shut =
+            || trouble.unwrap_or_else(|| chain.unfit("the channel for transfers did not open"));
+        let end = find(|state| state == channel::State::Open)?.ok_or_else(shut)?;
         Ok([end.id, end.peer.channel_id])
     }
 }

@@ -22,7 +22,7 @@ mod report;
 mod unattended;
 
 pub use chain::{Chain, GasPrice, Receipt};
-pub use client::Terms;
+pub use client::{NewClient, Terms};
 pub use error::Error;
 pub use ibc_proto::google::protobuf::Any;
 pub use link::{Link, Side};

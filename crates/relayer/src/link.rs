@@ -2,7 +2,7 @@
 
 use crate::client::{self, Client};
 use crate::courier::Courier;
-use crate::{Any, Chain, Error, Terms};
+use crate::{Any, Chain, Error, NewClient, Terms};
 
 /// One of a link's two chains, in the order in which they were given.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -88,8 +88,8 @@ impl Link {
     }
 
     /// Makes a new client on one chain, from which its governance can recover an expired or frozen
-    /// one, and gives its id.
-    pub fn substitute(&self, on: Side, terms: &Terms) -> Result<String, Error> {
+    /// one.
+    pub fn substitute(&self, on: Side, terms: &Terms) -> Result<NewClient, Error> {
         client::create(self.chain(on), self.chain(on.other()), terms)
     }
 

@@ -5,6 +5,6 @@ mod expiry;
 mod killed;
 mod money;
 mod pair;
+mod proxy;
 mod simd;
 mod transfers;
-mod tripwire;

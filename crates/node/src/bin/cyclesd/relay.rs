@@ -218,7 +218,10 @@ fn substitute(link: &Link) -> Result<()> {
         let Report { chain_id, client, client_status, .. } = link.report(side)?;
         let advice = match client_status {
             ClientStatus::Active => "needs nothing".into(),
-            _ => format!("can be recovered from {}", link.substitute(side, &Terms::default())?),
+            _ => {
+                let new = link.substitute(side, &Terms::default())?;
+                format!("can be recovered from {} at {}", new.id, new.height)
+            }
         };
         crate::say(format_args!("{chain_id}: {client} is {client_status}, and {advice}"))?;
     }

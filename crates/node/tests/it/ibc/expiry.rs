@@ -4,7 +4,6 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::thread;
 use std::time::Duration;
 
-use cycles_ledger::ibc;
 use cycles_relayer::{ClientStatus, Error, Side, Terms, pack};
 use ibc_proto::cosmos::base::v1beta1::Coin;
 use ibc_proto::cosmos::gov::v1::{MsgSubmitProposal, MsgVote, VoteOption};
@@ -12,6 +11,7 @@ use ibc_proto::cosmos::staking::v1beta1::{
     MsgDelegate, QueryValidatorsRequest, QueryValidatorsResponse,
 };
 use ibc_proto::ibc::core::client::v1::MsgRecoverClient;
+use serde_json::json;
 
 use super::money::transfer;
 use super::pair::{CYCLES, Pair, SIMD, denoms};
@@ -47,10 +47,15 @@ fn an_expired_client_holds_the_money_until_a_vote_recovers_it() {
     let nodes = format!("--node {} --peer {}", pair.urls[0], pair.urls[1]);
     let relay = |verb| cyclesd(pair.folder.path(), &format!("relay {verb} {nodes}"));
     assert_eq!(relay("status").output().unwrap().status.code(), Some(1));
-    let advice = "07-tendermint-0 is expired, and can be recovered from 07-tendermint-1";
-    assert_eq!(succeed(&mut relay("substitute")), format!("test-1: {advice}\nsimd-1: {advice}"));
+    let advice = succeed(&mut relay("substitute"));
+    let [height, _] = [(0, "test-1"), (1, "simd-1")].map(|(line, chain)| {
+        let (words, height) = advice.lines().nth(line).unwrap().rsplit_once(" at ").unwrap();
+        let expected = "07-tendermint-0 is expired, and can be recovered from 07-tendermint-1";
+        assert_eq!(words, format!("{chain}: {expected}"));
+        height
+    });
     vote_on_simd(&pair);
-    vote_on_cycles(&pair);
+    vote_on_cycles(&pair, height);
     for side in Side::BOTH {
         await_status(&pair, side, ClientStatus::Active);
     }
@@ -89,12 +94,12 @@ fn an_idle_link_is_kept_alive(pair: &Pair) {
     });
 }
 
-fn vote_on_cycles(pair: &Pair) {
-    let (subject, substitute) = (pair.link.client(CYCLES).into(), "07-tendermint-1".into());
-    let decision =
-        cycles_ledger::Decision::Ibc(ibc::Decision::RecoverClient { subject, substitute });
+fn vote_on_cycles(pair: &Pair, height: &str) {
+    let subject = pair.link.client(CYCLES);
+    let recovery = json!({"subject": subject, "substitute": "07-tendermint-1", "height": height});
+    let decision = json!({"ibc": {"recover_client": recovery}});
     let folder = pair.folder.path();
-    std::fs::write(folder.join("decision.json"), serde_json::to_vec(&decision).unwrap()).unwrap();
+    std::fs::write(folder.join("decision.json"), decision.to_string()).unwrap();
     std::fs::write(folder.join("alice.key"), hex::encode(*key("alice").expose())).unwrap();
     let vote = format!("vote decision decision.json --key alice.key --node {}", pair.urls[0]);
     succeed(&mut cyclesd(folder, &vote));

@@ -1,7 +1,8 @@
 //! `cyclesd relay`, killed after each transaction that it sends and before it hears of it.
 
 use std::process::Stdio;
-use std::sync::atomic::Ordering;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicIsize, Ordering};
 use std::time::Duration;
 
 use cycles_relayer::Side;
@@ -10,8 +11,21 @@ use serde_json::{Value, json};
 
 use super::money::{nanoseconds_in, transfer};
 use super::pair::{Chains, denoms};
-use super::tripwire::{self, Allowance};
+use super::proxy;
 use crate::process::{Process, cyclesd, eventually, succeed};
+use crate::support::post;
+
+/// How many more transactions the program may hear of. It is below 0 once one was kept from it.
+type Allowance = Arc<AtomicIsize>;
+
+fn tripwire(node: &str, allowance: &Allowance) -> String {
+    let (node, allowance) = (node.to_owned(), Arc::clone(allowance));
+    proxy::serve(move |call| {
+        let reply = post(&node, call);
+        let is_taken = call.contains("broadcast_tx") && reply["result"]["code"] == 0;
+        (!is_taken || allowance.fetch_sub(1, Ordering::SeqCst) > 0).then_some(reply)
+    })
+}
 
 struct Relayer<'a> {
     chains: &'a Chains,
@@ -20,7 +34,7 @@ struct Relayer<'a> {
 }
 
 impl Relayer<'_> {
-    /// Its output, if it ended well before it had to be killed.
+    /// Its output if it ended well, and otherwise whether it was killed.
     fn attempt(&self, arguments: &str, transactions: isize) -> Result<String, bool> {
         self.allowance.store(transactions, Ordering::SeqCst);
         let mut command =
@@ -56,7 +70,7 @@ impl Relayer<'_> {
 #[test]
 fn a_relayer_that_is_killed_at_each_step_loses_and_repeats_nothing() {
     let (chains, allowance) = (Chains::start(), Allowance::default());
-    let [node, peer] = chains.urls.each_ref().map(|url| tripwire::before(url, &allowance));
+    let [node, peer] = chains.urls.each_ref().map(|url| tripwire(url, &allowance));
     let relayer =
         Relayer { chains: &chains, nodes: format!("--node {node} --peer {peer}"), allowance };
 

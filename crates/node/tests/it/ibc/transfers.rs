@@ -14,8 +14,9 @@ use prost::Message;
 
 use super::money::{CHANNEL, nanoseconds_in, transfer};
 use super::pair::{CYCLES, Pair, SIMD, denoms};
+use super::proxy;
 use crate::process::eventually;
-use crate::support::key;
+use crate::support::{key, post};
 
 #[test]
 fn what_is_escrowed_is_issued_whatever_becomes_of_a_packet() {
@@ -25,6 +26,7 @@ fn what_is_escrowed_is_issued_whatever_becomes_of_a_packet() {
         is_refunded_when_refused_or_late(&pair, home);
         comes_home_in_many_packets(&pair, home);
     }
+    a_bad_proof_holds_up_only_its_own_packet(&pair);
     a_channel_that_is_refused_holds_nothing_up(&pair);
 }
 
@@ -125,6 +127,29 @@ fn comes_home_in_many_packets(pair: &Pair, home: Side) {
     assert_settled(pair, home, 0);
 }
 
+fn a_bad_proof_holds_up_only_its_own_packet(pair: &Pair) {
+    // Each chain has sent 129 packets. For the 133rd, its node proves another.
+    let [asked, given] = [133, 134].map(|sequence| {
+        hex::encode(format!("commitments/ports/transfer/channels/{CHANNEL}/sequences/{sequence}"))
+    });
+    let [a, b] = pair.urls.clone().map(|node| {
+        let (asked, given) = (asked.clone(), given.clone());
+        let url = proxy::serve(move |call| Some(post(&node, &call.replace(&asked, &given))));
+        Chain::connect(&url, key("relayer")).unwrap()
+    });
+    let misled = Link::new(a, b, pair.link.connection(CYCLES)).unwrap();
+    for home in Side::BOTH {
+        pair.send(home, &[1, 2, 4, 8, 16, 32].map(|amount| outward(pair, home, amount)));
+        let outcome = misled.deliver(home.other());
+        assert!(matches!(outcome, Err(Error::Refused { .. })), "{outcome:?}");
+        assert_eq!(pair.books(home), [63, 63 - 8]);
+    }
+    pair.link.clear().unwrap();
+    for home in Side::BOTH {
+        assert_settled(pair, home, 63);
+    }
+}
+
 fn a_channel_that_is_refused_holds_nothing_up(pair: &Pair) {
     let channel = Channel {
         state: State::Init.into(),
@@ -145,7 +170,7 @@ fn a_channel_that_is_refused_holds_nothing_up(pair: &Pair) {
         matches!(&outcome, Err(Error::Refused { chain, .. }) if chain == pair.cycles.id()),
         "{outcome:?}"
     );
-    assert_settled(pair, SIMD, 5);
+    assert_settled(pair, SIMD, 68);
 
     let link = || {
         let [a, b] = pair.urls.each_ref().map(|url| Chain::connect(url, key("relayer")).unwrap());
