@@ -23,7 +23,7 @@ pub(crate) fn change(
     office.hear(deps.as_ref(), party, &mut line)?;
     change(&office, &mut line)?;
     line.is_stale = true;
-    office.tend(&mut deps, party, line)?;
+    office.tend_for_firm(&mut deps, party, line)?;
     Ok(office.response)
 }
 
@@ -36,7 +36,7 @@ pub(crate) fn link(office: &Office, line: &mut Line, owner: &str) -> Result {
             "this party is linked to {}; close that, and wait until the lender has released it",
             line.owner
         );
-        *line = Line { ceiling: line.ceiling, owner, ..Line::default() };
+        *line = Line { ceiling: line.ceiling, prompted: line.prompted, owner, ..Line::default() };
     }
     line.is_open = true;
     Ok(())
@@ -75,7 +75,7 @@ pub(crate) fn repay(
     ensure!(steps > 0, "send coins with which to pay the debt");
     line.claim.pay(steps, rate, now);
     let paid = custom(Msg::WriteDown { debtor: party.into(), to: line.claim.owed(rate, now) });
-    office.tend(&mut deps, party, line)?;
+    office.tend_for_firm(&mut deps, party, line)?;
     let change = coins::send(&info.sender, sent - math::cost(price, steps), &denom);
     let response = office.response.add_attribute("paid_steps", steps.to_string());
     Ok(response.add_message(paid).add_messages(change))

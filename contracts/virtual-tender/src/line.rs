@@ -32,6 +32,8 @@ pub(crate) struct Line {
     pub(crate) due: Option<Due>,
     /// There is one at a time, so none overtakes another.
     pub(crate) errand: Option<Errand>,
+    /// The latest epoch in which the firm's own calls have had errands sent, and how many.
+    pub(crate) prompted: (u32, u8),
     pub(crate) borrowed: u128,
     pub(crate) claim: Debt,
 }

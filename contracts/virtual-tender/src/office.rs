@@ -9,6 +9,9 @@ use crate::line::{Errand, Line};
 use crate::route::attempt;
 use crate::state::{self, CONFIG, Config, LAST_PRICE, LINES};
 
+/// Others pay for an errand's journey, so a firm can prompt only so many in an epoch.
+const MAX_PROMPTS: u8 = 3;
+
 /// What one call knows, and the answer that it builds up.
 pub(crate) struct Office<'a> {
     pub(crate) config: Config,
@@ -92,6 +95,22 @@ impl<'a> Office<'a> {
         if line.ceiling == 0 && line.is_clear(self.now) {
             LINES.remove(deps.storage, party);
             return Ok(());
+        }
+        LINES.save(deps.storage, party, &line)
+    }
+
+    /// Sends and saves after a firm's own call, which has heard the lender. What is not sent now goes
+    /// with the next results, as does a draw, whose few tries are not the firm's to use up.
+    pub(crate) fn tend_for_firm(
+        &mut self,
+        deps: &mut DepsMut,
+        party: &str,
+        mut line: Line,
+    ) -> Result {
+        let prompts = if line.prompted.0 == self.epoch { line.prompted.1 } else { 0 };
+        if line.is_at_rest() && prompts < MAX_PROMPTS {
+            self.send(deps, party, &mut line)?;
+            line.prompted = (self.epoch, prompts + u8::from(line.errand.is_some()));
         }
         LINES.save(deps.storage, party, &line)
     }

@@ -91,9 +91,7 @@ impl Chain {
         let priced = FIRST_PRICES.map(|(denom, _)| Asset::new(denom, DECIMALS, oracles.clone()));
         genesis.assets.extend(priced);
         change(&mut genesis);
-        // An asset of another chain has a path for a name, and can only arrive.
-        let native = genesis.assets.iter().filter(|asset| !asset.denom.contains('/'));
-        let coins = native.map(|asset| Coin::new(FAUCET, &asset.denom)).collect();
+        let coins = genesis.assets.iter().map(|asset| Coin::new(FAUCET, &asset.denom)).collect();
         genesis.balances.push(Allocation { account: admin.id(), coins });
 
         let mut store = MemoryStore::default();

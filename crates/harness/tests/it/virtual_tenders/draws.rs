@@ -2,7 +2,7 @@
 //! mill has been paid already, and the bakery ends up owing the 20 once.
 
 use cycles_harness::abi::facility::LineState;
-use cycles_harness::ibc::{any, deliver};
+use cycles_harness::ibc::{TRUSTING_SECONDS, any, deliver};
 use cycles_harness::{DAY, Result, Value, eur, json};
 use cycles_ledger::query::GetStatus;
 use cycles_ledger::{AccountId, Decision};
@@ -60,6 +60,21 @@ fn a_draw_that_is_lost_becomes_a_claim_that_a_clearing_collects() -> Result {
     Ok(())
 }
 
+#[test]
+fn a_draw_that_an_expired_client_keeps_from_being_sent_fails_no_epoch() -> Result {
+    let mut world = World::locked();
+    world.home.advance(TRUSTING_SECONDS + DAY);
+    world.home.clear()?;
+    assert_eq!(world.home.sealed(world.mill, VOUCHER), units(20));
+    world.sync();
+    assert_eq!(world.account.pending(&world.home), []);
+    assert_eq!((world.line().state, world.claim()), (LineState::Drawing, 0));
+
+    world.home.advance(world.line().locked_until.unwrap() - world.home.now());
+    assert_eq!((world.claim(), world.books_abroad()[0]), (eur(20), 0));
+    Ok(())
+}
+
 /// This lender honours every lock, so its chain is left with no room for the call.
 fn refuse(world: &mut World) -> Result {
     let usual = world.abroad.ask(GetStatus)?.parameters;
@@ -75,6 +90,8 @@ fn refuse(world: &mut World) -> Result {
 fn a_draw_that_is_refused_once_is_made_with_the_next_results() -> Result {
     let mut world = World::drawing();
     refuse(&mut world)?;
+    world.home.draw(world.bakery, world.tender, None)?;
+    assert_eq!(world.account.pending(&world.home), [], "the firm cannot use up its tries");
     world.home.freeze()?;
     assert_eq!((world.line().state, world.claim()), (LineState::Drawing, 0));
     world.home.lapse()?;

@@ -130,6 +130,7 @@ fn a_provider_cannot_choose_what_it_borrows_or_ask_for_too_short_a_lock() {
     for (key, value, reason) in [
         ("denom", json!("USDC"), "came from the lender's chain"),
         ("asset", json!("ATOM"), "unknown field"),
+        ("refund_to", json!("0x01"), "only for a lender on Ethereum"),
         ("lock_seconds", json!(5 * 60 * 60), "outlast a clearing"),
         ("lock_seconds", json!(31 * DAY), "at most"),
         ("draw_seconds", json!(u64::MAX), "outlast a clearing"),

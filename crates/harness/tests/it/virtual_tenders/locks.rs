@@ -2,7 +2,7 @@
 
 use cycles_harness::abi::facility::LineState;
 use cycles_harness::ibc::{any, deliver};
-use cycles_harness::{Result, eur, json};
+use cycles_harness::{DAY, Result, eur, json};
 
 use super::world::{LOCK_SECONDS, World, units};
 use crate::support::refused;
@@ -72,6 +72,7 @@ fn a_lock_that_would_end_before_the_draw_is_not_offered() -> Result {
     let mut world = World::new();
     world.join(world.bakery, world.owner)?;
     world.relay();
+    world.wait(LOCK_SECONDS - DAY);
     // A result may take four hours, and the draw is given one.
     let last_moment = world.line().locked_until.unwrap() - 5 * 60 * 60 - 1;
     world.home.advance(last_moment - world.home.now());
@@ -113,4 +114,25 @@ fn a_release_that_is_lost_leaves_the_lock_to_end_by_itself() -> Result {
     assert_eq!(world.books_abroad(), [0, 0]);
     world.relay();
     world.link(world.bakery, world.bank)
+}
+
+#[test]
+fn a_firm_has_three_messages_sent_in_an_epoch_and_the_rest_waits_for_the_results() -> Result {
+    let mut world = World::new();
+    world.join(world.bakery, world.owner)?;
+    for limit in [900, 800, 700] {
+        world.relay();
+        world.home.draw(world.bakery, world.tender, Some(eur(limit)))?;
+    }
+    world.relay();
+    assert_eq!((world.available(), world.books_abroad()[1]), (eur(700), units(800)));
+
+    world.home.freeze()?;
+    world.home.lapse()?;
+    world.relay();
+    assert_eq!(world.books_abroad()[1], units(700));
+    world.home.draw(world.bakery, world.tender, Some(0))?;
+    world.relay();
+    assert_eq!(world.books_abroad()[1], 0);
+    Ok(())
 }

@@ -7,11 +7,13 @@ use cycles_harness::{Chain, Coin, Contract, DAY, Firm, Genesis, Result, Value};
 use cycles_harness::{eur, json, module, percent, usdc};
 use cycles_ledger::contracts::GetTie;
 use cycles_ledger::ibc::SendTransfer;
-use cycles_ledger::{AccountId, Asset, Pricing};
+use cycles_ledger::query::GetGovernance;
+use cycles_ledger::{AccountId, Asset, Decision, Pricing};
 
 /// What the bank's USDC is called at home.
 pub(super) const VOUCHER: &str = "transfer/channel-0/USDC";
-pub(super) const LOCK_SECONDS: u64 = 7 * DAY;
+/// Longer than a light client lasts with no update.
+pub(super) const LOCK_SECONDS: u64 = 20 * DAY;
 
 pub(super) fn units(whole: u128) -> u128 {
     usdc(whole).amount
@@ -48,14 +50,12 @@ impl World {
 
     /// The provider has asked for its interchain account, and no relayer has acted on that.
     pub(super) fn before_the_handshake(change: impl FnOnce(&mut Genesis)) -> Self {
-        let mut home = Chain::linkable("home-1", |genesis| {
-            let oracle = Pricing::Oracles(vec![genesis.validators[0].account]);
-            genesis.assets.push(Asset::new(VOUCHER, 6, oracle));
-            change(genesis);
-        });
+        let mut home = Chain::linkable("home-1", change);
         let mut abroad = Chain::linkable("abroad-1", |_| {});
-        home.set_price(VOUCHER, "1");
         let transfers = Link::open(&mut home, &mut abroad);
+        let oracle = home.ask(GetGovernance).unwrap().validators[0].account;
+        home.decide(Decision::Asset(Asset::new(VOUCHER, 6, Pricing::Oracles(vec![oracle]))));
+        home.set_price(VOUCHER, "1");
         let [provider, bakery, mill] = home.firms(["Provider", "Bakery", "Mill"]);
         let [bank, owner] = abroad.firms(["Bank", "Bakery"]);
         let terms = json!({"denom": "USDC", "rate": percent(10)});
@@ -225,7 +225,10 @@ impl World {
 
 pub(super) fn terms_for(lender: Contract) -> Value {
     let lender = lender.account.to_string();
-    json!({"name": "Bank abroad", "denom": VOUCHER, "lender": lender, "rate": percent(10)})
+    json!({
+        "name": "Bank abroad", "denom": VOUCHER, "lender": lender, "rate": percent(10),
+        "lock_seconds": LOCK_SECONDS,
+    })
 }
 
 pub(super) fn vouchers(whole: u128) -> Coin {
