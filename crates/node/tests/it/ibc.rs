@@ -6,5 +6,6 @@ mod killed;
 mod money;
 mod pair;
 mod proxy;
+mod queries;
 mod simd;
 mod transfers;

@@ -206,5 +206,5 @@ fn read_decision(path: &Path) -> Result<Decision> {
     let length = length.with_context(|| format!("cannot read {name}"))?;
     ensure!(length as u64 <= MAX_FILE_BYTES, "{name} is too long for a decision");
     serde_json::from_slice(bytes.strip_prefix("\u{feff}".as_bytes()).unwrap_or(&bytes))
-        .with_context(|| format!(r#"{name} is not a decision in JSON, like {{"closer": null}}"#))
+        .with_context(|| format!(r#"{name} is no decision in UTF-8 JSON, like {{"closer": null}}"#))
 }
