@@ -80,7 +80,7 @@ struct Which {
 struct Open {
     #[command(flatten)]
     which: Which,
-    /// The most to owe it, in the network's currency
+    /// The most to owe it, in the network's currency. On an outside line, the most in each clearing
     #[arg(long, value_name = "AMOUNT")]
     limit: Decimal,
     /// What to pledge, from your public account
@@ -217,7 +217,8 @@ impl Open {
         let owner = outside::owner(&facility, self.owner.as_deref())?;
         let is_in_force = facility.position.is_some()
             && facility.consent.as_ref() == Some(&bounds)
-            && owner == outside::linked(&facility);
+            && owner == outside::linked(&facility)
+            && !outside::is_refused(&facility);
         if is_in_force && coins.is_empty() {
             return Ok(Report::new(
                 "Nothing was sent: it is open on those terms.",
@@ -287,6 +288,10 @@ fn draw(mut session: Session, which: &Which, amount: Option<Decimal>) -> anyhow:
     }
     let text = match steps {
         0 => "Clearings draw no more on it.".to_owned(),
+        _ if facility.terms.outside.is_some() => format!(
+            "Each clearing may borrow {} at the lender, as far as that allows.",
+            words::steps(&session, steps)?
+        ),
         _ => format!(
             "Clearings may draw on it until you owe {}, as far as it allows. {}",
             words::steps(&session, steps)?,

@@ -9,6 +9,7 @@ use cycles_ledger::query::GetStatus;
 use cycles_ledger::{AccountKey, Allocation, Asset, Close, Coin, Genesis, Price, Pricing};
 use cycles_model::{Decimal, Units};
 use cycles_node::{Embedded, Options};
+use cycles_relayer::{Chain, Link};
 use cycles_seal::Terms;
 use cycles_wallet::{Connection, Wallet};
 use serde_json::json;
@@ -84,6 +85,36 @@ fn standing_choices_and_votes_work_while_another_process_has_the_wallet_open() {
     let ballots = desk.json(&format!("{WALLET} ballots"));
     assert_eq!(ballots["attestation"]["measurements"], json!([new]));
     assert_says(&desk.ok(&format!("{WALLET} status")), &["no enclave at present"]);
+}
+
+#[test]
+fn money_for_another_chain_is_followed_until_it_is_delivered_or_refunded() {
+    let ((desk, home, acme, _), folder) = (start(), tempfile::TempDir::new().unwrap());
+    desk.refused(&format!("{WALLET} receive"), &["no other chain"]);
+    let genesis = Genesis::development("EUR", operator().id());
+    let hub = Embedded::start(folder.path(), "hub-4", &genesis, Options::default()).unwrap();
+    let ends = [(&home, AccountKey::from_seed(b"relayer")), (&hub, operator())];
+    let [here, there] = ends.map(|(node, key)| Chain::connect(&node.url(), key).unwrap());
+    let link = Link::open(here, there, &cycles_relayer::Terms::default()).unwrap();
+    link.open_transfer_channel().unwrap();
+    assert_says(&desk.ok(&format!("{WALLET} chains")), &["hub-4", "channel-0", "its own claim"]);
+    let how = desk.ok(&format!("{WALLET} receive channel-0"));
+    assert_says(&how, &["IBC transfer", &acme.account().to_string()]);
+
+    let pay = format!("{WALLET} send-out 12.5 GOLD --to {}", mill().account());
+    desk.refused(&pay, &["--via"]);
+    desk.refused(&format!("{pay} --via hub-4"), &["nobody vouches", "name its route"]);
+    desk.refused(&format!("{pay}x --via channel-0"), &["typing error"]);
+    let (pay, lost) = (pay + " --via channel-0", "send-out all GOLD --to nobody --via channel-0");
+    assert_eq!(desk.json(&pay)["move"]["state"], "under_way");
+    assert_says(&desk.ok(&format!("{WALLET} {lost}")), &["987.5 GOLD", "under way"]);
+    assert_says(&desk.ok(&format!("{WALLET} status")), &["Under way to other chains: 2 payments"]);
+    link.clear().unwrap();
+    let again = desk.json(&format!("{pay} --follow"));
+    assert_eq!((&again["sent"], &again["move"]["state"]), (&json!(false), &json!("delivered")));
+    desk.refused(&format!("{WALLET} {lost} --follow"), &["refunded", "new --id"]);
+    assert_says(&desk.ok(&format!("{WALLET} moves --follow")), &["-12.5 GOLD", "refused there"]);
+    assert_eq!(desk.json(&format!("{WALLET} status"))["balances"]["GOLD"]["public"], "987.5");
 }
 
 #[test]

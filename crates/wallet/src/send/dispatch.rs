@@ -2,7 +2,6 @@
 
 use std::time::{Duration, UNIX_EPOCH};
 
-use bech32::primitives::decode::UncheckedHrpstring;
 use cycles_client::Node;
 use cycles_ledger::ethereum::{Withdraw, parse_address};
 use cycles_ledger::history::Route;
@@ -38,16 +37,41 @@ pub struct Dispatch {
 }
 
 impl Dispatch {
-    /// One with no memo. It refuses a recipient that has a typing error or cannot be paid that way.
+    /// One with no memo. It [checks the recipient](Self::check_recipient).
     pub fn new(route: Route, denom: &str, units: Option<Units>, to: &str) -> Result<Self, Error> {
         let (denom, to) = (denom.to_owned(), to.trim().to_owned());
-        check_recipient(route, &to)?;
+        Self::check_recipient(route, &to)?;
         Ok(Self { route, denom, units, to, memo: String::new(), timeout: USUAL_TIMEOUT })
+    }
+
+    /// Refuses an address that has a typing error, or cannot be paid by this route.
+    pub fn check_recipient(route: Route, to: &str) -> Result<(), Error> {
+        let refuse = |why: &str| Err(Error::Recipient(why.into()));
+        if route == Route::Ethereum || to.starts_with("0x") && to.len() <= 42 {
+            return ethereum_address(to).map(drop);
+        }
+        if !is_address(to) {
+            return refuse("give the recipient's whole address on the other chain, with no spaces");
+        }
+        if to.parse::<cycles_seal::Address>().is_ok() {
+            return refuse("that is a firm's address for invoices. Ask for its public account");
+        }
+        // Chains write addresses in other ways too, and only they can check those.
+        let is_bech32 = to.split_once('1').is_some_and(|(prefix, data)| {
+            let is_word = !prefix.is_empty() && prefix.bytes().all(|it| it.is_ascii_lowercase());
+            is_word && data.len() >= SHORTEST_BECH32_DATA && !data.contains(char::is_uppercase)
+        });
+        if is_bech32 && bech32::decode(to).is_err() {
+            return refuse(
+                "that address has a typing error, since its checksum fails. Copy it again",
+            );
+        }
+        Ok(())
     }
 
     fn check(&self) -> Result<(), Error> {
         self.units.map(check_positive).transpose()?;
-        check_recipient(self.route, &self.to)?;
+        Self::check_recipient(self.route, &self.to)?;
         match self.route {
             Route::Ethereum if origin(&self.denom) != Some(Route::Ethereum) => {
                 Err(Error::Request("only an asset that came from Ethereum can go there"))
@@ -79,28 +103,6 @@ impl Dispatch {
 
 fn ethereum_address(text: &str) -> Result<cycles_ledger::ethereum::Address, Error> {
     parse_address(text).map_err(|why| Error::Recipient(why.reason))
-}
-
-fn check_recipient(route: Route, to: &str) -> Result<(), Error> {
-    let refuse = |why: &str| Err(Error::Recipient(why.into()));
-    if route == Route::Ethereum || to.starts_with("0x") && to.len() <= 42 {
-        return ethereum_address(to).map(drop);
-    }
-    if !is_address(to) {
-        return refuse("give the recipient's whole address on the other chain, with no spaces");
-    }
-    if to.parse::<cycles_seal::Address>().is_ok() {
-        return refuse("that is a firm's address for invoices. Ask for its public account");
-    }
-    // Chains write addresses in other ways too, and only they can check those.
-    let is_bech32 = match UncheckedHrpstring::new(to) {
-        Ok(it) => it.data_part_ascii().len() >= SHORTEST_BECH32_DATA,
-        Err(_) => false,
-    };
-    if is_bech32 && bech32::decode(to).is_err() {
-        return refuse("that address has a typing error, since its checksum fails. Copy it again");
-    }
-    Ok(())
 }
 
 impl Wallet {

@@ -1,5 +1,6 @@
 //! Real wallets against the embedded node and the real enclave.
 
+mod chains;
 mod clearing;
 mod dishonest_node;
 mod enclaves;

@@ -215,7 +215,7 @@ type Hook<'a> = Box<dyn Fn(Call) -> Result<(), Error> + 'a>;
 
 /// Passes calls on to a node, with hooks that can fail them before or after they have acted.
 pub(crate) struct Meddler<'a> {
-    node: &'a Http,
+    node: &'a dyn Node,
     pub(crate) before: Hook<'a>,
     pub(crate) after: Hook<'a>,
     pub(crate) rewrite: Rewrite<'a>,
@@ -223,7 +223,7 @@ pub(crate) struct Meddler<'a> {
 }
 
 impl<'a> Meddler<'a> {
-    pub(crate) fn new(node: &'a Http) -> Self {
+    pub(crate) fn new(node: &'a dyn Node) -> Self {
         let (before, after): (Hook, Hook) = (Box::new(|_| Ok(())), Box::new(|_| Ok(())));
         Self { node, before, after, rewrite: Box::new(|_, answer| answer), has_index: true }
     }

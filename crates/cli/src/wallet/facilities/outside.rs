@@ -19,6 +19,11 @@ pub(super) fn linked(facility: &Facility) -> Option<&str> {
     line(facility).map(|(line, _)| line.owner.as_str())
 }
 
+/// Opening such a line again has the lender asked anew.
+pub(super) fn is_refused(facility: &Facility) -> bool {
+    line(facility).is_some_and(|(line, _)| line.state == LineState::Refused)
+}
+
 /// The address with which to open it. `None` if it is no outside line.
 pub(super) fn owner<'a>(
     facility: &'a Facility,
@@ -59,7 +64,7 @@ pub(super) fn grant(session: &Session, facility: &Facility) -> Option<String> {
     let provider = outside.provider.as_deref().unwrap_or("the provider, once it has an account,");
     (is_due && line.borrowed.0 == 0 || line.state == LineState::Refused).then(|| {
         format!(
-            "Unless you have already: at {}, grant {provider} a line for {}",
+            "Unless you have already: at {}, grant {provider} a line for {}. Then `open` it again.",
             outside.lender,
             session.wallet.address()
         )

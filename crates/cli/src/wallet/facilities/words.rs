@@ -184,13 +184,18 @@ fn consent(session: &Session, facility: &Facility, bounds: &Bounds) -> anyhow::R
         dearest.terms.rate = bounds.max_rate;
         let rate = Rate::from_parts(bounds.max_rate).unwrap_or(Rate::MAX);
         let most = steps(session, bounds.borrow)?;
-        lines.push(format!(
-            "Clearings may borrow from it for you until you owe {most}, at {rate} or less."
-        ));
+        lines.push(match facility.terms.outside {
+            Some(_) => format!(
+                "Each clearing may borrow {most} for you. What you grant at the lender bounds the total."
+            ),
+            None => format!(
+                "Clearings may borrow from it for you until you owe {most}, at {rate} or less."
+            ),
+        });
         lines.push(cost(session, &dearest, bounds.borrow)?);
         lines.push(match &facility.terms.denom {
             _ if facility.terms.outside.is_some() => {
-                "What the lender fails to lend is repaid here, from what you are owed.".into()
+                format!("What the lender fails to lend you owe here, at {rate} or less.")
             }
             Some(denom) => {
                 format!("What you are paid or tender in {denom} then repays it by itself.")
