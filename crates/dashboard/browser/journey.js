@@ -2,6 +2,7 @@
 //
 // The bakery owes a mill, which owes a farm, which owes the bakery. The two partners use the API.
 
+import * as abroad from "./chapters/abroad.js";
 import * as clearing from "./chapters/clearing.js";
 import * as credit from "./chapters/credit.js";
 import * as demo from "./chapters/demo.js";
@@ -31,6 +32,9 @@ const CHAPTERS = [
   ["an invoice is paid with money, and choices are changed and stopped", ways.changesItsMind],
   ["the recovery words bring the books back", firstUse.restores],
   ["another site can neither read nor spend", readers.fromAnotherSite],
+  ["money comes from another network, and goes back once or is returned", abroad.movesMoneyAbroad],
+  ["a credit line on that network is opened, and lends only the 20.00 that is needed", abroad.usesAnOutsideLine],
+  ["a token comes from Ethereum by the steps shown, and goes back", abroad.usesEthereum],
   ["every page has its loading and error state", trouble.waitsAndFails],
   ["a node that is down shows as that, and never as zero", trouble.losesTheNode],
 ];

@@ -32,15 +32,40 @@ async function run(program, args) {
   return (await promisify(execFile)(program, args, { env: withPassphrase(PASSPHRASE) })).stdout;
 }
 
-/** The demo's network, in ./chain. Its clearings close only on request. */
-export async function startNetwork() {
-  const node = await serve(cyclesd, ["dev", "--demo", "--home", "chain", "--listen", "127.0.0.1:0", "--epoch", "86400"], "chain.log");
+export const runNode = (args) => run(cyclesd, args);
+
+/** Runs a program until it is stopped. */
+export function background(args, log, program = cyclesd) {
+  const output = openSync(log, "a");
+  const child = spawn(program, args, { stdio: ["ignore", output, output] });
+  running.add(child);
+  const ended = once(child, "exit").then(() => running.delete(child));
+  return { stop: () => (child.kill(), ended) };
+}
+
+/** Its clearings close only on request. */
+async function startChain(home, ...flags) {
+  const node = await serve(cyclesd, ["dev", ...flags, "--home", home, "--listen", "127.0.0.1:0", "--epoch", "86400"], `${home}.log`);
   return {
     ...node,
-    genesis: "chain/config/genesis.json",
-    fund: (account) => run(cyclesd, ["faucet", account, "--home", "chain"]),
-    close: () => run(cyclesd, ["close", "--home", "chain"]),
+    home,
+    genesis: `${home}/config/genesis.json`,
+    fund: (account) => run(cyclesd, ["faucet", account, "--home", home]),
+    close: () => run(cyclesd, ["close", "--home", home]),
+    list: (asset) => run(cyclesd, ["vote", "asset", asset, "--decimals", "6", "--price", "1", "--home", home]),
   };
+}
+
+export const startNetwork = () => startChain("chain", "--demo");
+
+export const startAbroad = (id) => startChain("abroad", "--no-enclave", "--chain-id", id);
+
+/** Opens a channel between two networks, and relays until it is stopped. */
+export async function relay(home, abroad) {
+  for (const network of [home, abroad]) await network.fund((await run(cyclesd, ["relay", "account", "--node", network.rpc])).trim());
+  const ends = ["--node", home.rpc, "--peer", abroad.rpc];
+  await run(cyclesd, ["relay", "open", ...ends]);
+  return background(["relay", "run", ...ends], "relayer.log");
 }
 
 /** With $CYCLES_PAGES it serves that folder, so that a changed page needs no build. */

@@ -13,6 +13,7 @@ import { importPage } from "./views/import.js";
 import { invoicePage } from "./views/invoice.js";
 import { invoicesPage } from "./views/invoices.js";
 import { moneyPage } from "./views/money.js";
+import { networksPage } from "./views/networks.js";
 import { overviewPage } from "./views/overview.js";
 import { partnersPage } from "./views/partners.js";
 import { recordPage } from "./views/record.js";
@@ -31,6 +32,7 @@ const PAGES = [
   ["partners", partnersPage],
   ["pay", waysPage],
   ["money", moneyPage],
+  ["networks", networksPage],
   ["facilities", facilitiesPage],
   ["record", recordPage],
   ["settings", settingsPage],

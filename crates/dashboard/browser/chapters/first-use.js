@@ -11,6 +11,7 @@ export const EMPTY_PAGES = {
   "Clearings": "No clearing has changed your books yet",
   "Ways to pay": "You offer no credit",
   "Money": "This account is empty",
+  "Other networks": "No other network is approved yet",
   "Credit record": "You have not asked yet",
   "Wallet and network": "Postings use the usual accounts",
 };

@@ -37,7 +37,7 @@ export async function losesTheNode({ visitor, network, bakery }) {
 
   await visitor.sees("The network is not answering, so nothing can be sent for now. Figures are as of");
   await visitor.opens("Overview");
-  await visitor.figure("You owe", "€1,150.50");
+  await visitor.figure("You owe", "€1,130.50");
   await visitor.figure("Next clearing", "Not known");
   await visitor.audits("node-down");
   await visitor.opens("Money");

@@ -56,6 +56,21 @@ export function money(amount, { currency = networkUnit.currency, places = networ
  */
 export const tick = (amount) => number(amount, { notation: "compact", maximumSignificantDigits: 3 });
 
+/** @type {Map<string, string>} */
+export const assetNames = new Map();
+
+/**
+ * What people call an asset, such as "ATOM from cosmoshub-4".
+ * @param {string} asset
+ */
+export const assetName = (asset) => assetNames.get(asset) ?? asset;
+
+/**
+ * The same without its origin, where that is said beside it or there is no room.
+ * @param {string} asset
+ */
+export const assetSymbol = (asset) => assetName(asset).split(" ")[0] ?? asset;
+
 /**
  * A quantity of an asset.
  * @param {string | null | undefined} amount
@@ -63,8 +78,15 @@ export const tick = (amount) => number(amount, { notation: "compact", maximumSig
  */
 export function units(amount, asset, signed = false) {
   if (amount === null || amount === undefined) return UNKNOWN;
-  return `${number(amount, { maximumFractionDigits: placesOf(amount), signDisplay: signed ? "exceptZero" : "negative" })}\u00a0${asset}`;
+  return `${number(amount, { maximumFractionDigits: placesOf(amount), signDisplay: signed ? "exceptZero" : "negative" })}\u00a0${assetName(asset)}`;
 }
+
+/**
+ * The same, in a row that names the asset.
+ * @param {string | null} amount
+ * @param {string} asset
+ */
+export const briefUnits = (amount, asset, signed = false) => units(amount, assetSymbol(asset), signed);
 
 /**
  * An amount as it would be typed: with no grouping, and never with three places, which read as thousands.

@@ -1,7 +1,7 @@
 // What the dashboard last said of the wallet and the node, kept fresh by polling.
 
 import { Refusal, changes, get } from "./api.js";
-import { networkUnit } from "./format.js";
+import { assetNames, networkUnit } from "./format.js";
 
 const POLL_MS = 1500;
 
@@ -33,6 +33,8 @@ export async function refresh() {
   if (!(answer instanceof Refusal)) {
     session.status = answer;
     Object.assign(networkUnit, { currency: answer.network?.currency ?? null, places: answer.network?.decimals ?? 2 });
+    assetNames.clear();
+    for (const { asset, name } of answer.network?.asset_names ?? []) assetNames.set(asset, name);
   }
   for (const [callback, element] of [...watchers]) {
     if (element.isConnected) callback();

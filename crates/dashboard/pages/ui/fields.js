@@ -2,7 +2,7 @@
 
 import { isZero } from "../lib/decimal.js";
 import { fill, freshId, h } from "../lib/dom.js";
-import { locale, longDay, money, networkUnit, rate, typed, units } from "../lib/format.js";
+import { assetSymbol, locale, longDay, money, networkUnit, rate, typed, units } from "../lib/format.js";
 import { Fault, readAmount } from "../lib/read-amount.js";
 import { icon } from "./icons.js";
 
@@ -91,7 +91,7 @@ export function amountField(spec) {
   const measure = () => {
     const unit = spec.unit?.();
     if (unit === "percent") return { sign: "%", places: 4, show: rate };
-    if (unit) return { sign: unit.asset, places: unit.decimals, show: (/** @type {string} */ it) => units(it, unit.asset) };
+    if (unit) return { sign: assetSymbol(unit.asset).split("/").at(-1), places: unit.decimals, show: (/** @type {string} */ it) => units(it, unit.asset) };
     return { sign: networkUnit.currency, places: spec.places ?? networkUnit.places, show: money };
   };
   const read = () => {

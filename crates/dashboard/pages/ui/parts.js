@@ -136,6 +136,14 @@ export function copyable(text, what) {
 }
 
 /**
+ * The same, under a caption.
+ * @param {string} caption
+ * @param {string} text
+ * @param {string} what
+ */
+export const labelled = (caption, text, what) => h("div", { class: "labelled" }, h("small", {}, caption), copyable(text, what));
+
+/**
  * @param {string[]} names
  * @param {number} current
  */

@@ -12,7 +12,7 @@ import { button, note, toasts } from "./parts.js";
 /** @type {Menu} */
 const FULL_MENU = [
   [["", "Overview", "overview"], ["invoices", "Invoices", "invoice"], ["declared", "Declared to you", "inbox"], ["clearings", "Clearings", "clearing"], ["partners", "Partners", "partners"]],
-  [["pay", "Ways to pay", "settings"], ["money", "Money", "money"], ["facilities", "Credit facilities", "bank"], ["record", "Credit record", "shield"]],
+  [["pay", "Ways to pay", "settings"], ["money", "Money", "money"], ["networks", "Other networks", "globe"], ["facilities", "Credit facilities", "bank"], ["record", "Credit record", "shield"]],
   [["try", "Try a club’s file", "flask"], ["settings", "Wallet and network", "lock"]],
 ];
 

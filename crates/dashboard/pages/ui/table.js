@@ -10,7 +10,7 @@ import { button } from "./parts.js";
  * @property {string} title
  * @property {(row: Row) => Content} cell
  * @property {string} [kind] Any of `number`, `date`, `wrap`, `wide` and `actions`. A phone leaves out `minor`,
- *   puts `lead` beside the row's name, and shows `bare` with no heading.
+ *   puts `lead` beside the row's name, shows `bare` with no heading, and gives `whole` a line of its own.
  * @property {string} [sort] The key to sort by.
  */
 /** @typedef {{by: string, descending: boolean, choose: (key: string) => void}} Sorting */

@@ -10,15 +10,15 @@ import { button } from "../ui/parts.js";
 
 /**
  * A dialog in two steps: the terms, then what they come to. Nothing is sent before the second.
- * @param {{title: Content, terms: Content, review: () => Promise<Content>, action: string, agree: () => unknown}} spec
+ * @param {{title: Content, terms: Content, review: () => Promise<Content>, action: string, agree: () => unknown, next?: string, back?: string}} spec
  */
-export function reviewedDialog({ title, terms, review, action, agree }) {
+export function reviewedDialog({ title, terms, review, action, agree, next = "See the cost", back: change = "Change the terms" }) {
   panel(title, (close, cancel) => {
     const second = h("div", { tabindex: -1, hidden: true });
-    const first = form({ content: terms, action: "See the cost", others: cancel, submit: async () => turn(await review()) });
+    const first = form({ content: terms, action: next, others: cancel, submit: async () => turn(await review()) });
     /** @param {Content} cost With none, it goes back to the terms. */
     function turn(cost) {
-      const back = button("Change the terms", () => second.querySelector(".busy") ?? turn(null));
+      const back = button(change, () => second.querySelector(".busy") ?? turn(null));
       fill(second, cost ? form({ content: cost, action, others: back, submit: () => Promise.resolve(agree()).then(close) }) : null);
       [first.hidden, second.hidden] = [Boolean(cost), !cost];
       (cost ? second : first.querySelector("input"))?.focus();

@@ -3,7 +3,7 @@
 import { get } from "../lib/api.js";
 import { isZero } from "../lib/decimal.js";
 import { h, named } from "../lib/dom.js";
-import { count, money, rate, units } from "../lib/format.js";
+import { assetName, count, money, rate, units } from "../lib/format.js";
 import { meter } from "../ui/charts.js";
 import { actionButton } from "../ui/form.js";
 import { live } from "../ui/live.js";
@@ -27,11 +27,11 @@ const KINDS = new Map([
  */
 function terms(facility) {
   const { rate: yearly, asset, collateral, outside } = facility;
-  if (outside) return [...outsideCost(facility), ["Pays in", asset && named(asset)]];
+  if (outside) return [...outsideCost(facility), ["Pays in", asset && named(assetName(asset))]];
   return [
     ["Interest", isZero(yearly) ? "None" : `${rate(yearly)} a year, on what is drawn`],
-    ["Pays in", asset && named(asset)],
-    ["Collateral", collateral ? [named(collateral.asset), h("small", {}, `Borrow up to ${rate(collateral.loan_to_value)} of its value`)] : "None"],
+    ["Pays in", asset && named(assetName(asset))],
+    ["Collateral", collateral ? [named(assetName(collateral.asset)), h("small", {}, `Borrow up to ${rate(collateral.loan_to_value)} of its value`)] : "None"],
     ["It may be sold", collateral && `If the debt passes ${rate(collateral.liquidation)} of its value`],
   ];
 }

@@ -2,7 +2,7 @@
 
 import { get, send } from "../lib/api.js";
 import { h, named } from "../lib/dom.js";
-import { money, rate, units } from "../lib/format.js";
+import { assetName, money, rate, units } from "../lib/format.js";
 import { amountField, checkField, textField } from "../ui/fields.js";
 import { dialog } from "../ui/form.js";
 import { facts, note, toast } from "../ui/parts.js";
@@ -28,17 +28,17 @@ async function fundsField(asset, label) {
 export async function openFacility(facility, disclosure) {
   const { id, name, rate: yearly, collateral, needs, terms_id, position, consent, outside } = facility;
   const owner = outside && textField({ name: "owner", label: ["Your address on ", named(outside.chain)], value: outside.line?.owner, hint: "The one that holds your credit line at the lender." });
-  const limit = amountField({ name: "limit", label: "Borrow at most", value: consent?.borrow, hint: "The network holds the facility to this, whatever its own limit is." });
+  const limit = amountField({ name: "limit", label: outside ? "Borrow at most, in each clearing" : "Borrow at most", value: consent?.borrow, hint: "The network holds the facility to this, whatever its own limit is." });
   const pledge = collateral && !position ? await fundsField(collateral.asset, "Collateral, from your public account") : null;
   const review = async () => [
     h("p", {}, outside
-      ? `Clearings may borrow up to ${money(limit.read())} in your name at the lender, and you repay it there.`
+      ? `Each clearing may borrow up to ${money(limit.read())} in your name at the lender, and you repay it there. Only what you grant at the lender bounds the total.`
       : `If all ${money(limit.read())} were drawn today, at ${rate(yearly)} a year and before any compounding:`),
     facts([
       ...(outside ? outsideCost(facility) : await costOf({ amount: limit.read(), rate: yearly })),
       ["You pledge now", collateral && pledge && named(units(pledge.read(), collateral.asset))],
-      ["It may spend your", needs.tender.length > 0 && named(needs.tender.join(", "))],
-      ["It may have you paid in", needs.accept.length > 0 && named(needs.accept.join(", "))],
+      ["It may spend your", needs.tender.length > 0 && named(needs.tender.map(assetName).join(", "))],
+      ["It may have you paid in", needs.accept.length > 0 && named(needs.accept.map(assetName).join(", "))],
       ["It may lend for you", needs.lend && `Up to ${money(limit.read())}`],
     ]),
     collateral && note("warn", `If the debt passes ${rate(collateral.liquidation)} of your collateral’s value, as when its price falls, the collateral can be sold without warning.`),
@@ -53,7 +53,7 @@ export async function openFacility(facility, disclosure) {
 /** @param {Api.Facility} facility */
 export function limitDraws(facility) {
   const { id, name, rate: yearly, outside } = facility;
-  const limit = amountField({ name: "limit", label: "Owe at most", zero: true, hint: "Write 0 to pause it. What you owe already stays owed." });
+  const limit = amountField({ name: "limit", label: outside ? "Borrow at most, in each clearing" : "Owe at most", zero: true, hint: "Write 0 to pause it. What you owe already stays owed." });
   reviewedDialog({
     title: ["Draw on ", named(name)],
     terms: [h("p", {}, "No money is paid out to you. Clearings draw what your bills need, up to this much."), limit],

@@ -1,7 +1,7 @@
 import { get, send } from "../lib/api.js";
 import { isZero, minus, sum } from "../lib/decimal.js";
 import { h, named } from "../lib/dom.js";
-import { count, moment, money, several, shortDay, today, units } from "../lib/format.js";
+import { briefUnits, count, moment, money, several, shortDay, today } from "../lib/format.js";
 import { session } from "../lib/status.js";
 import { bars, legend, line, meter } from "../ui/charts.js";
 import { actionButton } from "../ui/form.js";
@@ -11,7 +11,7 @@ import { button, card, columns, empty, facts, figures, items, linkButton, page, 
 import { table } from "../ui/table.js";
 import { clearingTable } from "./clearings.js";
 import { backUp } from "./settings.js";
-import { nextClearing } from "./words.js";
+import { assetTitle, nextClearing } from "./words.js";
 
 /** @type {Record<string, [brief: string, full: string]>} */
 const BUCKETS = {
@@ -80,9 +80,9 @@ function balancesCard(balances) {
     held.length === 0
       ? empty("money", "No money for clearings", "Set-off needs none. With some, a clearing can also pay what set-off leaves.")
       : table("Your balances", [
-        { title: "Money", cell: (it) => named(it.asset) },
-        { title: "Private balance", kind: "number", cell: (it) => (isZero(it.private) ? h("span", { class: "muted" }, "None") : [h("strong", {}, money(it.value)), h("small", {}, named(units(it.private, it.asset)))]) },
-        { title: "Public account", kind: "number", cell: (it) => named(units(it.public, it.asset)) },
+        { title: "Money", cell: (it) => assetTitle(it.asset) },
+        { title: "Private balance", kind: "number", cell: (it) => (isZero(it.private) ? h("span", { class: "muted" }, "None") : [h("strong", {}, money(it.value)), h("small", {}, named(briefUnits(it.private, it.asset)))]) },
+        { title: "Public account", kind: "number", cell: (it) => named(briefUnits(it.public, it.asset)) },
       ], held));
 }
 
@@ -107,6 +107,7 @@ function toDo({ overview: { attention, owe, history }, partners, backedUp }) {
   const small = { kind: "small" };
   const tasks = [
     attention.at_risk > 0 && { mark: icon("alert"), title: "Your collateral can be sold", detail: "It no longer covers what you owe a credit facility. Repay, or add more.", end: linkButton("See the facility", "#/facilities", small) },
+    attention.overdue_moves > 0 && { mark: icon("globe"), title: `No word of ${several(attention.overdue_moves, "payment")} to another network`, detail: "Do not pay again until you know what became of it.", end: linkButton("See payments", "#/networks", small) },
     !backedUp && { mark: icon("lock"), title: "Write down your recovery words", detail: "Without them, losing this computer loses your money.", end: button("Show the words", backUp, small) },
     partners === 0 && { mark: icon("partners"), title: "Add your trading partners", detail: "Swap addresses with the firms that you buy from and sell to.", end: linkButton("Add partners", "#/partners", small) },
     owe.count + history.length === 0 && { mark: icon("upload"), title: "Add the bills that you owe", detail: "Drop in an export from your accounting program.", end: linkButton("Choose a file", "#/invoices/add", small) },

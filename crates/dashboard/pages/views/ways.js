@@ -3,7 +3,7 @@
 import { get, send } from "../lib/api.js";
 import { minus } from "../lib/decimal.js";
 import { h, named } from "../lib/dom.js";
-import { count, day, money, rate, units } from "../lib/format.js";
+import { assetName, count, day, money, rate, units } from "../lib/format.js";
 import { meter } from "../ui/charts.js";
 import { actionButton, dialog } from "../ui/form.js";
 import { icon } from "../ui/icons.js";
@@ -26,7 +26,7 @@ const STATES = {
 function nameOf({ kind, asset, partner }) {
   if (kind === "draw") return `Credit from ${asset ?? partyName(partner)}`;
   if (kind === "lend") return `Credit for ${partyName(partner)}`;
-  return kind === "exchange" ? "Swap what you pay with for what you accept" : asset ?? "";
+  return kind === "exchange" ? "Swap what you pay with for what you accept" : assetName(asset ?? "");
 }
 
 /** @param {Api.Offer} offer */

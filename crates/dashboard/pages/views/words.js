@@ -1,7 +1,7 @@
 // How the API's things are named to a bookkeeper, where several pages name them.
 
 import { h, named } from "../lib/dom.js";
-import { count, day, moment, span, today } from "../lib/format.js";
+import { assetName, count, day, moment, span, today } from "../lib/format.js";
 import { session } from "../lib/status.js";
 import { badge } from "../ui/parts.js";
 
@@ -13,6 +13,15 @@ export const partyName = (party) => party?.name ?? shortAddress(party?.address ?
 
 /** @param {Api.Party | null} party */
 export const party = (party) => named(partyName(party));
+
+/**
+ * An asset at the head of a row, with its origin below.
+ * @param {string} asset
+ */
+export function assetTitle(asset) {
+  const [symbol = asset, ...origin] = assetName(asset).split(" ");
+  return [named(symbol), origin.length > 0 && h("small", {}, named(origin.join(" ")))];
+}
 
 /** @param {string} name */
 export const initials = (name) => (name.match(/[\p{L}\p{N}]+/gu) ?? []).slice(0, 2).map((word) => [...word][0]).join("").toUpperCase() || "·";

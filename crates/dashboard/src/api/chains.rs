@@ -1,6 +1,6 @@
 //! Other chains, and how money comes in from them.
 
-use cycles_wallet::OtherChain;
+use cycles_wallet::{Dispatch, OtherChain};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
@@ -18,6 +18,12 @@ pub(super) fn routes() -> Vec<Route> {
             "getInstructions",
             instructions,
             "How to pay the firm from there, by signed state. It needs the node",
+        ),
+        Route::new(
+            "GET /chains/{route}/recipient",
+            "checkRecipient",
+            check_recipient,
+            "Refuses an address there that has a typing error",
         ),
     ]
 }
@@ -70,6 +76,12 @@ struct EthereumCall {
     data: String,
 }
 
+#[derive(Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+struct Recipient {
+    to: String,
+}
+
 fn show(view: &View, chain: &OtherChain) -> Result<Chain> {
     let toll = |coin: &cycles_ledger::Coin| -> Result<_> {
         Ok(Toll { amount: view.quantity(coin)?, asset: coin.denom.clone() })
@@ -89,6 +101,11 @@ fn list(call: &Call, _: Nothing) -> Result<List<Chain>> {
     let known = known
         .ok_or_else(|| Code::NotSynced.because("the node has not named the other chains yet"))?;
     Ok(List { items: known.iter().map(|chain| show(&view, chain)).collect::<Result<_>>()? })
+}
+
+fn check_recipient(call: &Call, Recipient { to }: Recipient) -> Result<Nothing> {
+    Dispatch::check_recipient(call.param("route")?, to.trim()).map_err(Problem::of("to"))?;
+    Ok(Nothing {})
 }
 
 fn instructions(call: &Call, Intended { asset, amount }: Intended) -> Result<Instructions> {

@@ -31,6 +31,8 @@ struct Move {
     /// The chain's name, if an approved asset comes that way.
     chain: Option<String>,
     asset: String,
+    /// If false, the asset is a stranger's, and `amount` counts its smallest unit.
+    is_approved: bool,
     amount: Quantity,
     /// The sender or the recipient there.
     other: String,
@@ -83,6 +85,7 @@ fn show(view: &View, it: &cycles_wallet::Move) -> Result<Move> {
         route: ChainRoute(it.route),
         chain: view.network()?.chain_name(it.route).map(str::to_owned),
         asset: it.coin.denom.clone(),
+        is_approved: view.network()?.is_approved(&it.coin.denom),
         amount: view.quantity(&it.coin)?,
         other: it.other.clone(),
         at: Time(it.at.time),

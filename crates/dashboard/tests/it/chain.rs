@@ -4,10 +4,10 @@ use std::time::Duration;
 
 use cycles_client::{Http, Node, Trust, ask, send};
 use cycles_enclave::{Enclave, Step};
-use cycles_ledger::query::GetStatus;
+use cycles_ledger::query::{GetGovernance, GetStatus};
 use cycles_ledger::{
-    AccountId, AccountKey, Allocation, Asset, Close, Coin, Epochs, Genesis, Message, Price,
-    Pricing, Transfer,
+    AccountId, AccountKey, Allocation, Asset, Close, Coin, Decision, Epochs, Genesis, Message,
+    Price, Pricing, Transfer, Vote,
 };
 use cycles_model::Decimal;
 use cycles_node::{Embedded, Options};
@@ -35,6 +35,10 @@ fn coins(units: u128) -> Vec<Coin> {
 
 impl Chain {
     pub(crate) fn start() -> Self {
+        Self::named("test-1")
+    }
+
+    pub(crate) fn named(id: &str) -> Self {
         let admin = AccountKey::from_seed(b"admin");
         let mut genesis = Genesis::development("EUR", admin.id());
         genesis.parameters.epoch_seconds = 86_400;
@@ -44,7 +48,7 @@ impl Chain {
         genesis.balances.push(Allocation { account: admin.id(), coins });
         let (folder, mut options) = (TempDir::new().unwrap(), Options::default());
         options.idle_block_interval = Duration::from_millis(250);
-        let embedded = Embedded::start(folder.path(), "test-1", &genesis, options).unwrap();
+        let embedded = Embedded::start(folder.path(), id, &genesis, options).unwrap();
         let genesis = std::fs::read_to_string(folder.path().join("config/genesis.json")).unwrap();
         let trust = Trust::from_genesis(genesis.as_bytes()).unwrap();
         let mut chain = Self {
@@ -70,6 +74,12 @@ impl Chain {
     /// Gives so many base units of each asset.
     pub(crate) fn fund(&self, to: AccountId, units: u128) {
         self.send(Transfer { from: self.admin.id(), to, coins: coins(units) });
+    }
+
+    /// Lists an asset from another chain, as one with three decimals that is worth 5 EUR.
+    pub(crate) fn list(&self, denom: &str) {
+        let decision = Decision::Asset(Asset::new(denom, 3, Pricing::Fixed(Price(5.into()))));
+        self.send(Vote { revision: ask(&self.node, &GetGovernance).unwrap().revision, decision });
     }
 
     /// Freezes the open clearing, and gives its number.

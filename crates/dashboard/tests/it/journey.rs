@@ -47,6 +47,7 @@ fn a_firm_goes_from_nothing_to_its_papers_by_every_route() {
     journey.pay_and_withdraw();
     journey.ask_the_enclave();
     journey.use_an_overdraft();
+    journey.move_money_abroad();
     journey.leave();
     let all: BTreeSet<_> = operations().map(|(name, _)| name).collect();
     let unused: Vec<_> = all.difference(&journey.acme.used.lock().unwrap()).cloned().collect();

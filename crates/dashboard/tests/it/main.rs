@@ -1,6 +1,7 @@
 //! The API over real HTTP, against a real node and enclave. Every answer is checked against the
 //! OpenAPI description as it arrives.
 
+mod abroad;
 mod chain;
 mod client;
 mod credit;
