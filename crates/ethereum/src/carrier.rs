@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::time::Duration;
 
 use cycles_client::{Node, ask};
-use cycles_ledger::ethereum::{Bridge, Evidence, GetBridge, OrderState, Prove, Task};
+use cycles_ledger::ethereum::{Block, Bridge, Evidence, GetBridge, OrderState, Prove, Task};
 use cycles_ledger::{AccountKey, Code};
 
 use crate::contracts::{countCall, markCall};
@@ -56,22 +56,42 @@ impl<N: Node> Carrier<N> {
         };
         self.journal.update(&self.ethereum, &link)?;
         self.oversized.retain(|&number| number >= link.next_entry);
-        let entries = &self.journal.entries;
+        let mut outcome = Ok(());
         for &block in finals.iter().rev() {
-            let Some(last) = entries.iter().rposition(|it| it.block == block.number) else {
-                continue;
-            };
-            let (number, index) = (entries[last].entry.number, entries[last].index);
-            if self.oversized.contains(&number) {
-                continue;
+            match self.evidence(block) {
+                Ok(None) => {}
+                Ok(Some((last, evidence))) => {
+                    outcome = self.prove(last, evidence);
+                    break;
+                }
+                // An older block may still serve.
+                Err(error) => outcome = Err(error),
             }
-            match Evidence::new(block, &self.ethereum.receipts(block.number)?, index) {
-                Err(refusal) if refusal.code == Code::TooLarge => self.oversized.insert(number),
-                Err(refusal) => return Err(Error::malformed(refusal)),
-                Ok(evidence) => return self.prove(last, evidence),
-            };
         }
-        Ok(())
+        if let Err(Error::Malformed(_) | Error::Cycles(cycles_client::Error::Refused(_))) = outcome
+        {
+            // The node may have given a wrong log.
+            (self.journal, self.oversized) = Default::default();
+        }
+        outcome
+    }
+
+    /// The place in the journal of a block's last entry and its evidence, if it can be proven.
+    fn evidence(&mut self, block: Block) -> Result<Option<(usize, Evidence)>, Error> {
+        let entries = &self.journal.entries;
+        let last = entries.iter().rposition(|located| located.block == block.number);
+        let last = last.filter(|&last| !self.oversized.contains(&entries[last].entry.number));
+        let Some(last) = last else { return Ok(None) };
+        let receipts = self.ethereum.receipts(block.number);
+        match receipts.map(|receipts| Evidence::new(block, &receipts, entries[last].index)) {
+            Ok(Ok(evidence)) => return Ok(Some((last, evidence))),
+            Ok(Err(refusal)) if refusal.code != Code::TooLarge => {
+                return Err(Error::malformed(refusal));
+            }
+            Ok(Err(_)) | Err(Error::TooLong) => self.oversized.insert(entries[last].entry.number),
+            Err(error) => return Err(error),
+        };
+        Ok(None)
     }
 
     fn prove(&self, last: usize, evidence: Evidence) -> Result<(), Error> {
@@ -94,7 +114,7 @@ impl<N: Node> Carrier<N> {
     pub fn take_out(&mut self) -> Result<(), Error> {
         let bridge = ask(&self.cycles, &GetBridge)?;
         let Some(link) = &bridge.link else { return Ok(()) };
-        let (orders, stranded) = (pending_orders(&self.cycles)?, self.stranded());
+        let (mut orders, stranded) = (pending_orders(&self.cycles)?, self.stranded());
         if orders.is_empty() && stranded.is_none() {
             return Ok(());
         }
@@ -109,6 +129,9 @@ impl<N: Node> Carrier<N> {
             tracing::info!(transaction = %hash, "marked, to get past a receipt that is too large");
             nonce += 1;
         }
+        // A change of signers ends the power of those who have left, so it waits for no backlog.
+        orders.sort_by_key(|order| !matches!(order.task, Task::Rotate(_)));
+        let mut outcome = Ok(());
         for order in &orders {
             if !self.pays_for(&bridge, order, standing.time) {
                 continue;
@@ -116,8 +139,8 @@ impl<N: Node> Carrier<N> {
             let Ok(transaction) = standing.advance(&self.ethereum, order)? else { continue };
             match self.outbox.post(&transaction, nonce) {
                 Ok(hash) => tracing::info!(order = order.id, transaction = %hash, "carried"),
-                Err(error @ Error::Reverted(_)) => {
-                    tracing::warn!(order = order.id, "{error}");
+                Err(error @ (Error::Reverted(_) | Error::Refused(_))) => {
+                    outcome = outcome.and(Err(error));
                     continue;
                 }
                 Err(error) => return Err(error),
@@ -128,7 +151,7 @@ impl<N: Node> Carrier<N> {
                 break;
             }
         }
-        Ok(())
+        outcome
     }
 
     /// The last final entry, if only a later one can prove it.

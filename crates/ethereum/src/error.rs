@@ -20,6 +20,8 @@ pub enum Error {
     Refused(String),
     #[error("the Ethereum node's answer makes no sense: {0}. Check that it is in sync")]
     Malformed(String),
+    #[error("the Ethereum node's answer is too long to read")]
+    TooLong,
     #[error("the Ethereum node lacks a block that is needed. Wait until it is in sync")]
     Behind,
     #[error("the escrow is on chain {expected}, and this Ethereum node follows chain {found}")]

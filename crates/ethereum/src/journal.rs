@@ -12,7 +12,8 @@ use crate::contracts::countCall;
 use crate::rpc::At;
 use crate::{Error, Ethereum};
 
-/// The most blocks in one request for logs. It is halved for a node that refuses so many.
+/// The most blocks in one request for logs. It is halved whenever one fails, since nodes have
+/// limits, and anyone can fill blocks with entries.
 const WINDOW_BLOCKS: u64 = 2_000;
 
 /// An entry, and where it was logged.
@@ -105,7 +106,7 @@ fn read_back(
             "toBlock": At::Number(last).json(),
         }]);
         let logs: Vec<Log> = match ethereum.request("eth_getLogs", filter) {
-            Err(Error::Refused(_)) if window > 1 => {
+            Err(_) if window > 1 => {
                 window /= 2;
                 continue;
             }

@@ -94,7 +94,11 @@ impl Ethereum {
         let post = self.agent.post(&self.url).content_type("application/json");
         let mut response = post.send(request.to_string()).map_err(|e| silent(e.to_string()))?;
         let body = response.body_mut().with_config().limit(MAX_ANSWER_BYTES).read_to_vec();
-        match serde_json::from_slice(&body.map_err(|error| silent(error.to_string()))?) {
+        let body = body.map_err(|error| match error {
+            ureq::Error::BodyExceedsLimit(_) => Error::TooLong,
+            error => silent(error.to_string()),
+        })?;
+        match serde_json::from_slice(&body) {
             Ok(Reply { error: Some(fault), .. }) => Err(fault.into()),
             _ if !response.status().is_success() => {
                 Err(silent(format!("HTTP {}", response.status())))

@@ -100,7 +100,8 @@ impl Sender {
     /// The gas that it needs, and a fifth more. One that would revert is refused here, for free.
     pub(crate) fn estimate(&self, Transaction { to, data }: &Transaction) -> Result<u64, Error> {
         let call = json!({"from": self.address(), "to": to, "data": data});
-        let gas = self.ethereum.request::<U64>("eth_estimateGas", json!([call]));
+        // Some nodes default to the pending block, where the transaction to be replaced has run.
+        let gas = self.ethereum.request::<U64>("eth_estimateGas", json!([call, At::Latest.json()]));
         let gas: u64 = gas.map_err(|error| self.explain(error))?.to();
         Ok(gas.saturating_add(gas / 5))
     }
@@ -141,8 +142,13 @@ impl Sender {
         let signature = Signature::from(signed.expect("a digest has 32 bytes"));
         let (parity, r, s) = (signature.v(), signature.r(), signature.s());
         let raw = Bytes::from(typed(&[&fields[..], &[&parity, &r, &s]].concat()));
-        let sent = self.ethereum.request::<Value>("eth_sendRawTransaction", json!([raw]));
-        sent.map(|_| keccak256(&raw)).map_err(|error| self.explain(error))
+        match self.ethereum.request::<Value>("eth_sendRawTransaction", json!([raw])) {
+            Ok(_) => Ok(keccak256(&raw)),
+            Err(Error::Unreachable(_) | Error::Malformed(_)) => {
+                Err(Error::Pending(keccak256(&raw)))
+            }
+            Err(error) => Err(self.explain(error)),
+        }
     }
 
     fn ceiling(&self) -> u128 {

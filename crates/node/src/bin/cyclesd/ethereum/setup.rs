@@ -109,8 +109,7 @@ impl Deploy {
         let is_open = bridge.link.is_some_and(|link| link.is_open());
         ensure!(!is_open, "this chain has its escrow, and keeps it");
         let signers = bridge.wanted.context(
-            "too few validators have registered. Those with more than two thirds of the power \
-             have to run `cyclesd ethereum attest` first",
+            "too few validators have registered. Each has to run `cyclesd ethereum attest` first",
         )?;
         let mined = sender.send(&Transaction::deploy_escrow(&chain, &signers))?;
         let escrow = mined.contract.context("the Ethereum node names no new contract")?.to_string();

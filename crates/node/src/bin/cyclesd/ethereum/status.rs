@@ -84,7 +84,7 @@ fn stage(bridge: &Bridge) -> String {
     let Some(link @ Link { escrow, signers, next_entry, .. }) = &bridge.link else {
         let next = match bridge.wanted {
             Some(_) => "The validators have registered, so `deploy` one and `connect` it.",
-            None => "More than two thirds of the validators' power has to run `attest` first.",
+            None => "Each validator has to run `attest` first.",
         };
         return format!("This chain has no escrow. {next}");
     };
