@@ -2,6 +2,7 @@
 
 mod firm;
 mod options;
+mod reclaim;
 mod services;
 mod setup;
 mod status;
@@ -26,6 +27,7 @@ pub(crate) enum Command {
     Status(status::Status),
     Deposit(firm::Deposit),
     Grant(firm::Grant),
+    Reclaim(reclaim::Reclaim),
     Claim(firm::Claim),
 }
 
@@ -42,6 +44,7 @@ impl Command {
             Self::Status(command) => command.run(),
             Self::Deposit(command) => command.run(),
             Self::Grant(command) => command.run(),
+            Self::Reclaim(command) => command.run(),
             Self::Claim(command) => command.run(),
         };
         outcome.map_err(|error| anyhow!(terminal::harmless(format_args!("{error:#}"))))

@@ -6,7 +6,7 @@ use std::process::Command;
 use alloy_primitives::Address;
 use cycles_client::{Http, ask, send};
 use cycles_ledger::Coin;
-use cycles_ledger::ethereum::Withdraw;
+use cycles_ledger::ethereum::{Decision, Terms, Toll, Withdraw};
 use cycles_ledger::query::GetAccount;
 use serde_json::{Value, json};
 
@@ -107,12 +107,19 @@ fn money_goes_in_and_out_though_both_services_are_killed_after_each_step() {
     assert_eq!(backing(), ["250", "250", "0"]);
     assert_eq!(anvil.balance(token, PAYEE), 500_000);
 
-    // A deposit for nobody goes back to an owner whom the token blocks.
+    // A deposit for nobody goes back, for a toll, to an owner whom the token blocks.
+    let toll = Some(Toll { coin: Coin::new(1, "EURC"), recipient: alice.id() });
+    let terms = json!({"ethereum": Decision::Terms(Terms { toll, ..Terms::default() })});
+    fs::write(folder.join("terms.json"), terms.to_string()).unwrap();
+    succeed(&mut cyclesd(folder, "vote decision terms.json"));
     let (escrow, amount) = (text(&deployed["escrow"]).parse().unwrap(), units(7));
     anvil.send(token, &approveCall { spender: escrow, amount });
     anvil.send(escrow, &depositForCall { owner: payer, token, amount, recipient: "nobody".into() });
     anvil.send(token, &setBlockedCall { holder: payer, isBlocked: true });
     brought_in();
+    assert_eq!(operator.json("status")["orders"], json!([]));
+    operator.is_refused("reclaim 1", "does not go back");
+    succeed(&mut operator.command("reclaim 3"));
     attested("signed");
     let order = &operator.json("status")["orders"][0]["id"];
     succeed(&mut operator.command(&format!("carry {gas} --order {order}")));
