@@ -1,6 +1,7 @@
 //! A check of JSON against the part of JSON Schema that the description uses. It is stricter than
 //! the standard, since it refuses a key or a keyword that it was not told of.
 
+use cycles_ledger::history::Route;
 use cycles_model::{Date, Decimal};
 use serde_json::Value;
 
@@ -73,6 +74,9 @@ fn has_shape(text: &str, shape: &str) -> bool {
         "date" => text.parse::<Date>().is_ok(),
         "date-time" => text.len() == 20 && has_shape(&text[..10], "date") && text.ends_with('Z'),
         r"^-?[0-9]+(\.[0-9]+)?$" => text.parse::<Decimal>().is_ok_and(|it| it.to_string() == text),
+        "^(ethereum|channel-[0-9]+)$" => {
+            text.parse::<Route>().is_ok_and(|it| it.to_string() == text)
+        }
         start => text.starts_with(&start[1..]),
     }
 }
