@@ -106,9 +106,16 @@ export async function usesAnOutsideLine({ visitor, network, bakery, mill }) {
   await network.close();
   await visitor.sees(/Borrowed there so far\s*20\sEURC/);
   await visitor.sees(/Available\s*€980\.00/);
-  await eventually(async () => assert.equal((await bakery.call("GET", "/write-downs")).items[0].amount, "20.00"));
-  await visitor.downloads("Postings for €20.00");
   await visitor.audits("outside-line");
+
+  // Any call has the facility write down its loan, which is the bank's by now.
+  await visitor.press("Draw: Harbour Bank line");
+  await visitor.fills({ "Borrow at most": "0" });
+  await visitor.press("See the cost");
+  await visitor.press("Agree");
+  await visitor.closed();
+  await visitor.downloads("Postings for €20.00");
+  await visitor.sees("Nothing set aside");
   await Promise.all([relayer.stop(), abroad.stop()]);
 }
 

@@ -24,7 +24,7 @@ const STATES = {
 export const lineState = ({ state }) => badge(...(STATES[state] ?? ["Not known", "plain"]));
 
 /** @param {Api.Outside} outside */
-export const aboutOutside = ({ chain }) => ["Your own credit line at a lender on ", named(chain), ". Only what a clearing uses is borrowed there, and you repay it there."];
+export const aboutOutside = ({ chain }) => ["Your line at a lender on ", named(chain), ". You borrow only what is used, and repay it there."];
 
 /**
  * @param {Api.Facility} facility
