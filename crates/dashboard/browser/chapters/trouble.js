@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
 import { PASSPHRASE } from "../programs.js";
+import { eventually } from "../visitor.js";
 import { EMPTY_PAGES } from "./first-use.js";
 
 export async function waitsAndFails({ visitor }) {
@@ -17,9 +18,12 @@ export async function waitsAndFails({ visitor }) {
     assert.doesNotMatch(await page.locator("main").innerText(), /€/, `${name} shows no amount that it does not know`);
     if (name === "Overview") await visitor.audits("error");
     await page.unrouteAll({ behavior: "wait" });
-    // A change in the books may have mended the page already.
-    await visitor.button("Try again").evaluateAll((buttons) => buttons.forEach((it) => it.click()));
-    await page.getByText("The disk is full.").waitFor({ state: "detached" });
+    // A page can have several parts, and a change in the books may have mended some already.
+    await eventually(async () => {
+      await visitor.button("Try again").evaluateAll((buttons) => buttons.forEach((it) => it.click()));
+      await visitor.loaded();
+      assert.equal(await page.getByText("The disk is full.").count(), 0);
+    });
   }
 }
 
