@@ -115,7 +115,7 @@ export async function usesAnOutsideLine({ visitor, network, bakery, mill }) {
   await visitor.press("Agree");
   await visitor.closed();
   await visitor.downloads("Postings for €20.00");
-  await visitor.sees("Nothing set aside");
+  await visitor.sees("Nothing locked");
   await Promise.all([relayer.stop(), abroad.stop()]);
 }
 

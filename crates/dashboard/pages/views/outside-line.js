@@ -12,7 +12,7 @@ import { badge, facts, labelled, note, toast } from "../ui/parts.js";
 
 /** @type {Record<string, [string, import("../ui/parts.js").Tone]>} */
 const STATES = {
-  idle: ["Nothing set aside", "plain"],
+  idle: ["Nothing locked", "plain"],
   locking: ["Asking the lender", "plain"],
   locked: ["Ready", "good"],
   clearing: ["In a clearing", "good"],
@@ -64,7 +64,7 @@ export function outsideStanding(facility, outside, { state, locked, locked_until
   return [
     facts([
       ["Available", [h("strong", {}, money(position?.available)), h("small", {}, "for the next clearing")]],
-      ["Set aside by the lender", !isZero(locked) && [show(locked), locked_until && h("small", {}, `until ${moment(locked_until)}`)]],
+      ["Locked at the lender", !isZero(locked) && [show(locked), locked_until && h("small", {}, `until ${moment(locked_until)}`)]],
       ["Being borrowed", !isZero(drawing) && show(drawing)],
       ["Borrowed there so far", [show(borrowed), !isZero(borrowed) && h("small", {}, "Only the lender knows what you still owe")]],
       ["You owe the facility", !isZero(owed) && [h("strong", {}, money(owed)), h("small", {}, "which the lender did not lend")]],

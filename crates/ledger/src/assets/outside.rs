@@ -15,6 +15,16 @@ pub(crate) fn is_outside(denom: &str) -> bool {
     denom.starts_with(ETHEREUM) || denom.starts_with(IBC)
 }
 
+/// A first vote fixes the decimals for ever, and only a token's listing knows the right ones.
+pub(crate) fn check_token_listed(state: &State, denom: &str) -> Result<(), Stop> {
+    ensure!(
+        !denom.starts_with(ETHEREUM) || state.get(&keys::asset(denom))?.is_some(),
+        NotFound,
+        "the bridge has no token {denom}; list it before you price it"
+    );
+    Ok(())
+}
+
 fn unlisted_key() -> Key<Vec<String>> {
     Key::new(Substore::Assets, "unlisted", &[])
 }

@@ -45,7 +45,10 @@ impl Decision {
                     "fees in {denom} need a recipient, as burning them would strand their escrow"
                 );
             }
-            Self::Asset(asset) => assets::state::check_definition(state, asset)?,
+            Self::Asset(asset) => {
+                assets::state::check_definition(state, asset)?;
+                assets::outside::check_token_listed(state, &asset.denom)?;
+            }
             Self::Operators(operators) => {
                 check_accounts("operators", operators, 0..=MAX_OPERATORS)?
             }

@@ -79,7 +79,7 @@ pub(super) fn standing(session: &Session, facility: &Facility) -> anyhow::Result
     if line.locked.0 > 0 {
         let until = clause(line.locked_until, |it| format!(", until {}", time(it)));
         let locked = units(session, line.locked.0, denom)?;
-        lines.push(format!("The lender has set aside {locked}{until}."));
+        lines.push(format!("Of that line, {locked} is locked{until}."));
     }
     if line.drawing.0 > 0 {
         let drawing = units(session, line.drawing.0, denom)?;

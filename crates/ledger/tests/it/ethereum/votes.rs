@@ -82,6 +82,16 @@ fn a_name_stays_with_its_token_while_any_is_escrowed() {
 }
 
 #[test]
+fn a_token_is_priced_only_once_it_is_listed() {
+    let mut world = World::new();
+    let priced = Decision::Asset(Asset::new("eth/USDC", 6, Pricing::Fixed(price("0.9"))));
+    assert_eq!(decide(&mut world.net, priced.clone()), Err(Code::NotFound));
+    let usdc = Token { address: PAYEE, symbol: "USDC".into(), decimals: 6, ..dai(1) };
+    decide(&mut world.net, list(usdc)).unwrap();
+    decide(&mut world.net, priced).unwrap();
+}
+
+#[test]
 fn decisions_that_are_malformed() {
     let mut world = World::new();
     let named = |symbol: &str| Token { address: PAYEE, symbol: symbol.into(), ..dai(1) };

@@ -20,7 +20,7 @@ pub(super) fn announce(link: &Link, channels: &[String; 2], json: bool) -> Resul
         crate::say(format_args!("{chain}: client {client}, {connection}, transfers on {channel}"))?;
     }
     crate::say(format_args!(
-        "Keep `cyclesd relay run --connection {}` running, or the clients expire.",
+        "Keep `cyclesd relay run` running with the same flags and --connection {}, or the clients expire.",
         link.connection(Side::A)
     ))
 }
