@@ -1,7 +1,9 @@
 //! The journey's money from and to a second chain, by the real relayer.
 
-use cycles_ledger::AccountKey;
+use cycles_client::ask;
 use cycles_ledger::history::Route;
+use cycles_ledger::query::GetGovernance;
+use cycles_ledger::{AccountKey, Asset, Decision, Price, Pricing, Vote};
 use cycles_model::Units;
 use cycles_relayer::{Link, Terms};
 use cycles_wallet::Dispatch;
@@ -46,7 +48,9 @@ impl Journey {
         link.clear().unwrap();
         let shown = "state chain amount is_approved";
         assert_eq!(rows(&synced("/moves")["items"], shown), ["arrived null 9000 false"]);
-        self.chain.list(ARRIVAL);
+        let decision = Decision::Asset(Asset::new(ARRIVAL, 3, Pricing::Fixed(Price(5.into()))));
+        let revision = ask(&self.chain.node, &GetGovernance).unwrap().revision;
+        self.chain.send(Vote { revision, decision });
         assert_eq!(rows(&synced("/moves")["items"], shown), ["arrived hub-4 9 true"]);
         let names = rows(&acme.get("/status")["network"]["asset_names"], "name");
         assert_eq!(names, ["ATOM from hub-4"]);

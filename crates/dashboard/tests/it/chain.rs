@@ -4,10 +4,10 @@ use std::time::Duration;
 
 use cycles_client::{Http, Node, Trust, ask, send};
 use cycles_enclave::{Enclave, Step};
-use cycles_ledger::query::{GetGovernance, GetStatus};
+use cycles_ledger::query::GetStatus;
 use cycles_ledger::{
-    AccountId, AccountKey, Allocation, Asset, Close, Coin, Decision, Epochs, Genesis, Message,
-    Price, Pricing, Transfer, Vote,
+    AccountId, AccountKey, Allocation, Asset, Close, Coin, Epochs, Genesis, Message, Price,
+    Pricing, Transfer,
 };
 use cycles_model::Decimal;
 use cycles_node::{Embedded, Options};
@@ -76,12 +76,6 @@ impl Chain {
         self.send(Transfer { from: self.admin.id(), to, coins: coins(units) });
     }
 
-    /// Lists an asset from another chain, as one with three decimals that is worth 5 EUR.
-    pub(crate) fn list(&self, denom: &str) {
-        let decision = Decision::Asset(Asset::new(denom, 3, Pricing::Fixed(Price(5.into()))));
-        self.send(Vote { revision: ask(&self.node, &GetGovernance).unwrap().revision, decision });
-    }
-
     /// Freezes the open clearing, and gives its number.
     pub(crate) fn close(&self) -> u32 {
         let epoch = self.epochs().open;
@@ -112,7 +106,7 @@ impl Chain {
         ask(&self.node, &GetStatus).unwrap().epochs
     }
 
-    fn send(&self, message: impl Into<Message>) {
+    pub(crate) fn send(&self, message: impl Into<Message>) {
         send(&self.node, &self.admin, vec![message.into()], Duration::from_secs(120)).unwrap();
     }
 }
