@@ -7,8 +7,8 @@ use super::contract::{account_of, count_key, label_key};
 use super::host::{self, Session};
 use super::{Contract, Tie, code, errands, keys};
 use crate::error::Stop;
-use crate::query::Query;
 use crate::query::serve::serve;
+use crate::query::{Query, queries};
 use crate::state::State;
 use crate::{AccountId, Fault};
 
@@ -65,15 +65,6 @@ pub struct GetFate {
     pub contract: AccountId,
     /// The id that it gave the errand.
     pub id: u64,
-}
-
-macro_rules! queries {
-    ($($query:ty, $name:literal => $answer:ty;)*) => {
-        $(impl Query for $query {
-            const PATH: &'static str = concat!("/cycles.v1.Query/", $name);
-            type Answer = $answer;
-        })*
-    };
 }
 
 queries! {

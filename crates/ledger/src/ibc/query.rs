@@ -6,8 +6,8 @@ use serde::{Deserialize, Serialize};
 use super::{ClientStatus, Stage, channel, client_status, connection, host, transfer};
 use crate::assets;
 use crate::error::Stop;
-use crate::query::Query;
 use crate::query::serve::serve;
+use crate::query::{Query, queries};
 use crate::state::State;
 
 const CHANNELS_PER_PAGE: u64 = 64;
@@ -61,15 +61,6 @@ pub struct GetEscrowed {
     pub channel: u64,
     /// The asset.
     pub denom: String,
-}
-
-macro_rules! queries {
-    ($($query:ty, $name:literal => $answer:ty;)*) => {
-        $(impl Query for $query {
-            const PATH: &'static str = concat!("/cycles.v1.Query/", $name);
-            type Answer = $answer;
-        })*
-    };
 }
 
 queries! {

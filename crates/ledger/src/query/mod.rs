@@ -111,12 +111,13 @@ pub struct Locate(pub Commitment);
 
 macro_rules! queries {
     ($($query:ty, $name:literal => $answer:ty;)*) => {
-        $(impl Query for $query {
+        $(impl $crate::query::Query for $query {
             const PATH: &'static str = concat!("/cycles.v1.Query/", $name);
             type Answer = $answer;
         })*
     };
 }
+pub(crate) use queries;
 
 queries! {
     GetStatus, "Status" => Status;
